@@ -1,0 +1,8 @@
+//! Rarefied flow of molecular gases by the unified gas-kinetic scheme.
+
+mod gas;
+mod kinetic;
+mod mesh;
+mod parallel;
+mod solver;
+mod vector;

@@ -1,0 +1,86 @@
+//! What the solver gives back, in reference units.
+
+use crate::vector::Vector;
+use bytemuck::{Pod, Zeroable};
+
+/// The flow in one cell.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+pub struct CellFields {
+    pub density: f64,
+    pub velocity: Vector,
+    /// ρRT_t.
+    pub pressure: f64,
+    pub temperature: f64,
+    pub t_trans: f64,
+    pub t_rot: f64,
+    pub mach: f64,
+    /// The deviator of p_ij, in the order xx, yy, zz, xy, yz, xz.
+    pub stress: [f64; 6],
+    pub q_trans: Vector,
+    pub q_rot: Vector,
+    /// Mean free path over the length in which density, speed or temperature changes.
+    pub knudsen_local: f64,
+}
+
+/// What leaves the gas through one boundary face, per unit area.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+pub struct FaceFlux {
+    /// The face's number in the whole mesh.
+    pub face: u64,
+    pub mass: f64,
+    /// On a wall, the force on it, the whole pressure included.
+    pub momentum: Vector,
+    /// The energy flux; on a wall, in the wall's own frame.
+    pub heat: f64,
+}
+
+/// The sum of `FaceFlux` times area over one boundary.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct BoundaryTotal {
+    pub mass_flow: f64,
+    /// Less the reference pressure, so that it is the drag of an open or half body too.
+    pub force: Vector,
+    /// Of `force`, about the origin.
+    pub moment: Vector,
+    pub heat: f64,
+}
+
+/// The outcome of one iteration or step. All ranks get the same.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Residuals {
+    /// Root-mean-square change of density, momentum, energy and rotational energy: per iteration, or per unit time.
+    pub change: [f64; 4],
+    /// The steady solver's estimate of its remaining relative error, which the tolerance bounds.
+    pub error: f64,
+    /// Passes over the distribution that this took.
+    pub passes: u64,
+}
+
+/// A density or temperature that is no longer a positive number. All ranks get the same.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Divergence {
+    /// In the whole mesh.
+    pub cell: usize,
+    /// What went wrong there, its likely cause and the remedy.
+    pub cause: String,
+}
+
+/// The reduced distributions of one cell, node by node.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Distribution {
+    pub components: usize,
+    pub nodes: Vec<Vector>,
+    pub weights: Vec<f64>,
+    /// `G`, then `H` and `E` where the flow has them.
+    pub functions: Vec<(&'static str, Vec<f64>)>,
+}
+
+/// Seconds that this rank has spent, by activity.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Timings {
+    pub kernels: f64,
+    pub halo_wait: f64,
+    pub macroscopic: f64,
+}
