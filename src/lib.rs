@@ -5,4 +5,5 @@ mod kinetic;
 mod mesh;
 mod parallel;
 mod solver;
+mod text;
 mod vector;

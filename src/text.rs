@@ -1,0 +1,328 @@
+//! Users' text files as editors and spreadsheets save them: any encoding, and tables of numbers in any CSV dialect.
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::io::Read;
+use std::path::Path;
+
+/// The largest case file or table, in bytes.
+const LARGEST_FILE: u64 = 64 << 20;
+
+/// The text of a file, with plain newlines. Bytes that are neither UTF-8 nor UTF-16 are read as Windows-1252.
+pub fn decode(bytes: &[u8]) -> String {
+    let encoding = match (Encoding::for_bom(bytes), bytes) {
+        (Some((marked, _)), _) => marked,
+        (None, [1..=255, 0, _, 0, ..]) => UTF_16LE,
+        (None, [0, 1..=255, 0, _, ..]) => UTF_16BE,
+        _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
+        _ => WINDOWS_1252,
+    };
+    let (text, _) = encoding.decode_without_bom_handling(bytes);
+    text.trim_start_matches('\u{feff}')
+        .trim_end_matches(['\u{1a}', '\0'])
+        .replace("\r\r\n", "\n")
+        .replace("\r\n", "\n")
+        .replace('\r', "\n")
+}
+
+/// Reads and decodes a file. The error names it.
+pub fn read(path: &Path) -> Result<String, String> {
+    let mut bytes = Vec::new();
+    std::fs::File::open(path)
+        .and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes))
+        .map_err(|error| format!("cannot read {}: {error}", path.display()))?;
+    if bytes.len() as u64 > LARGEST_FILE {
+        let limit = LARGEST_FILE >> 20;
+        return Err(format!(
+            "{} is larger than the limit of {limit} MiB",
+            path.display()
+        ));
+    }
+    let text = decode(&bytes);
+    if text.contains('\0') {
+        return Err(format!(
+            "{} is not a text file; save it as plain text or CSV",
+            path.display()
+        ));
+    }
+    Ok(text)
+}
+
+/// Named columns of numbers, all of one length. An empty cell is NaN.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Columns {
+    pub names: Vec<String>,
+    /// One list for each name.
+    pub values: Vec<Vec<f64>>,
+}
+
+struct Row {
+    line: usize,
+    cells: Vec<String>,
+}
+
+impl Columns {
+    /// Reads a CSV file. The error names the file and the line.
+    pub fn read(path: &Path) -> Result<Columns, String> {
+        Columns::parse(&read(path)?).map_err(|reason| format!("{}: {reason}", path.display()))
+    }
+
+    /// Takes commas, semicolons, tabs, bars or spaces between cells, decimal points or commas, and passes over
+    /// comments, blank lines, titles above the header, a row of units below it, and columns without a name.
+    pub fn parse(text: &str) -> Result<Columns, String> {
+        let delimiter = delimiter_of(text);
+        let rows: Vec<Row> = (text.lines().zip(1..))
+            .map(|(content, line)| Row::new(content, line, delimiter))
+            .filter(|row| !row.cells.is_empty())
+            .collect();
+        let (header, first) = find_header(&rows)?;
+        let body: Vec<&Row> = (rows[first..].iter())
+            .filter(|row| !row.is_comment() && row.cells != header.cells)
+            .collect();
+        let comma = has_decimal_commas(&body, delimiter)?;
+
+        let mut columns = Columns {
+            names: Vec::new(),
+            values: Vec::new(),
+        };
+        if let Some(row) = body.iter().find(|row| row.cells.len() > header.cells.len()) {
+            return Err(format!(
+                "line {} has {} cells, but the header on line {} names {}; with decimal commas, put semicolons between cells",
+                row.line,
+                row.cells.len(),
+                header.line,
+                header.cells.len()
+            ));
+        }
+        for (index, name) in header.cells.iter().enumerate() {
+            let name = name.trim_start_matches(['#', '%']).trim();
+            if name.is_empty() {
+                continue;
+            }
+            if columns.column(name).is_some() {
+                return Err(format!(
+                    "line {}: two columns are named {name:?}",
+                    header.line
+                ));
+            }
+            let value_in = |row: &&Row| {
+                let cell = row.cells.get(index).map_or("", String::as_str);
+                number(cell, comma).ok_or_else(|| {
+                    format!(
+                        "line {}: {cell:?} in column {name:?} is not a number",
+                        row.line
+                    )
+                })
+            };
+            let values = body.iter().map(value_in).collect::<Result<_, _>>()?;
+            columns.values.push(values);
+            columns.names.push(name.to_string());
+        }
+        Ok(columns)
+    }
+
+    /// The column of this name, in any letter case.
+    pub fn column(&self, name: &str) -> Option<&[f64]> {
+        let index = (self.names.iter()).position(|own| own.eq_ignore_ascii_case(name))?;
+        Some(&self.values[index])
+    }
+}
+
+impl Row {
+    fn new(content: &str, line: usize, delimiter: char) -> Row {
+        let mut cells = vec![String::new()];
+        let mut quoted = false;
+        // Line by line, so that a stray quote in a title cannot swallow the table.
+        for character in content.chars() {
+            match character {
+                '"' => quoted = !quoted,
+                _ if character == delimiter && !quoted => cells.push(String::new()),
+                _ => cells
+                    .last_mut()
+                    .into_iter()
+                    .for_each(|cell| cell.push(character)),
+            }
+        }
+        let padding = |c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}');
+        for cell in &mut cells {
+            *cell = cell.trim_matches(padding).to_string();
+        }
+        if delimiter == ' ' {
+            cells.retain(|cell| !cell.is_empty() && (cell != "#" || !content.starts_with("# ")));
+            if content.starts_with("# ") && !cells.is_empty() {
+                cells[0].insert(0, '#');
+            }
+        }
+        while cells.last().is_some_and(String::is_empty) {
+            cells.pop();
+        }
+        Row { line, cells }
+    }
+
+    fn is_comment(&self) -> bool {
+        self.cells[0].starts_with(['#', '%'])
+    }
+
+    fn is_numbers(&self) -> bool {
+        let numeric = |cell: &&String| {
+            [false, true]
+                .iter()
+                .any(|&comma| number(cell, comma).is_some_and(f64::is_finite))
+        };
+        let count = self.cells.iter().filter(numeric).count();
+        !self.is_comment()
+            && (2 * count > self.cells.len() || count > 0 && numeric(&&self.cells[0]))
+    }
+
+    fn is_units(&self) -> bool {
+        let unit = |cell: &String| cell.is_empty() || cell == "-" || cell.starts_with(['[', '(']);
+        self.cells.iter().all(unit)
+    }
+}
+
+/// The first of the usual delimiters that most lines of numbers hold.
+fn delimiter_of(text: &str) -> char {
+    let starts_number = |line: &&str| {
+        line.trim_start_matches([' ', '\t', '"', '\'', '-', '−', '+', '.'])
+            .starts_with(|c: char| c.is_ascii_digit())
+    };
+    let lines: Vec<&str> = text.lines().filter(starts_number).collect();
+    let common = |delimiter: &char| {
+        2 * lines
+            .iter()
+            .filter(|line| line.contains(*delimiter))
+            .count()
+            > lines.len()
+    };
+    [';', '\t', '|', ',', ' ']
+        .into_iter()
+        .find(common)
+        .unwrap_or(',')
+}
+
+/// The header, and the index of the first row of numbers.
+fn find_header(rows: &[Row]) -> Result<(&Row, usize), String> {
+    let first = (rows.iter().position(Row::is_numbers)).ok_or("there are no rows of numbers")?;
+    let above = || rows[..first].iter().rev().filter(|row| !row.is_units());
+    // NumPy and gnuplot write the header as the last comment.
+    let commented = above()
+        .next()
+        .filter(|row| row.cells.len() == rows[first].cells.len());
+    let header = above().find(|row| !row.is_comment()).or(commented);
+    header.map(|header| (header, first)).ok_or_else(|| {
+        format!(
+            "there is no header above the numbers on line {}; add a row that names the columns",
+            rows[first].line
+        )
+    })
+}
+
+/// Whether commas mark decimals. Fails where they could as well mark thousands, or where both marks are used.
+fn has_decimal_commas(body: &[&Row], delimiter: char) -> Result<bool, String> {
+    let cells =
+        || (body.iter()).flat_map(|row| row.cells.iter().map(|cell| (row.line, cell.as_str())));
+    let needs = |comma: bool| {
+        cells().find(|(_, cell)| number(cell, comma).is_some() && number(cell, !comma).is_none())
+    };
+    match (
+        needs(true),
+        needs(false),
+        cells().find(|(_, cell)| cell.contains(',')),
+    ) {
+        (Some((line, comma)), Some((other, point)), _) => Err(format!(
+            "line {line} has a decimal comma ({comma:?}) and line {other} a decimal point ({point:?}); use one of them throughout"
+        )),
+        (None, None, Some((line, cell))) if delimiter != ';' => Err(format!(
+            "line {line}: the comma in {cell:?} may mark decimals or thousands; write decimal points and no thousands separators"
+        )),
+        (None, None, comma) => Ok(comma.is_some()),
+        (comma, ..) => Ok(comma.is_some()),
+    }
+}
+
+/// A cell's value, given its decimal mark. The other mark, a space or an apostrophe may group thousands.
+fn number(cell: &str, comma: bool) -> Option<f64> {
+    const MISSING: [&str; 7] = ["", "-", "nan", "na", "n/a", "#n/a", "null"];
+    if MISSING.iter().any(|word| cell.eq_ignore_ascii_case(word)) {
+        return Some(f64::NAN);
+    }
+    let (decimal, grouping) = if comma { (',', '.') } else { ('.', ',') };
+    let cell = cell
+        .trim_matches('\'')
+        .replace(['−', '–'], "-")
+        .replace(['d', 'D'], "e");
+    let (whole, fraction) = cell.split_once(decimal).unwrap_or((&cell, ""));
+    let groups: Vec<&str> = whole
+        .split([grouping, ' ', '\u{a0}', '\u{202f}', '\'', '’'])
+        .collect();
+    let lead = groups[0].trim_start_matches(['-', '+']);
+    let grouped = (1..=3).contains(&lead.len())
+        && !lead.starts_with('0')
+        && (groups[1..].iter())
+            .all(|group| group.len() == 3 && group.bytes().all(|b| b.is_ascii_digit()));
+    if groups.len() > 1 && !grouped {
+        return None;
+    }
+    let point = if fraction.is_empty() { "" } else { "." };
+    let value: f64 = format!("{}{point}{fraction}", groups.concat())
+        .parse()
+        .ok()?;
+    value.is_finite().then_some(value)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_encoding_gives_the_same_text() {
+        let text = "a = 1 # é\nb = 2\n";
+        let windows = text.replace('\n', "\r\n");
+        let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| -> Vec<u8> {
+            text.encode_utf16().flat_map(bytes).collect()
+        };
+        for bytes in [
+            format!("\u{feff}{windows}").into_bytes(),
+            utf16(&format!("\u{feff}{windows}"), u16::to_le_bytes),
+            utf16(&format!("\u{feff}{text}"), u16::to_be_bytes),
+            utf16(text, u16::to_le_bytes),
+            b"a = 1 # \xe9\rb = 2\r".to_vec(),
+        ] {
+            assert_eq!(decode(&bytes), text);
+        }
+    }
+
+    #[test]
+    fn every_dialect_gives_the_same_table() {
+        let clean = Columns {
+            names: vec!["x".into(), "T".into()],
+            values: vec![vec![-0.5, 1.0], vec![1234.5, 2e-3]],
+        };
+        for text in [
+            "# a, b\nx,T\n-0.5,1234.5\n1,2e-3\n",
+            "My \"run;\n;\nx;T\n\n-0,5;1.234,5\n1;2,0E-03\n;\n",
+            "sep=;\nx;T;\n[m];[K]\n−0,5;1 234,5;\n1;0,002;",
+            "Shock, argon\n\"x\",\"T\"\n\"-0,5\",\"1234,5\"\n1,\"0,002\"",
+            "x\tT\n-0.5\t1,234.5\n1\t2D-3",
+            "# x T\n  -.5   1234.5\n  1.  0.002",
+            ",x,T\n0,-0.5,1234.5\n1,1,0.002",
+        ] {
+            assert_eq!(Columns::parse(text).as_ref(), Ok(&clean), "{text}");
+        }
+    }
+
+    #[test]
+    fn what_is_ambiguous_is_refused_with_its_cause() {
+        for (text, cause) in [
+            ("x\tT\n1\t1,234", "decimals or thousands"),
+            ("x;T\n0,5;0.5", "decimal comma"),
+            ("x,T\n0,5,1,25", "line 2 has 4 cells"),
+            ("1,2\n3,4", "no header"),
+            ("x,T\n1,2\n3,hot", "line 3: \"hot\""),
+            ("x,x\n1,2", "two columns"),
+            ("x,T\n", "no rows"),
+        ] {
+            let message = Columns::parse(text).unwrap_err();
+            assert!(message.contains(cause), "{message}");
+        }
+    }
+}

@@ -1,0 +1,3 @@
+//! End-to-end tests: the real binary, under real `mpirun`, writing real HDF5.
+
+pub mod common;
