@@ -1,0 +1,147 @@
+//! One rank's share of a mesh, and the way there and back.
+
+use super::partition::{Ghost, Partition, partition};
+use super::world::{World, decode, encode};
+use crate::mesh::{Beyond, Cell, Face, Mesh};
+use bytemuck::Pod;
+use serde::{Deserialize, Serialize};
+use std::collections::HashMap;
+
+/// The cells that this rank exchanges with one other. Both list them in the same order, the inner layer first.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Link {
+    pub rank: usize,
+    /// Owned cells that are ghosts on `rank`.
+    pub send: Vec<u32>,
+    /// The ghosts that `rank` owns.
+    pub receive: std::ops::Range<usize>,
+    /// How many of `send` lie beside a cell that `rank` owns.
+    pub inner_send: usize,
+    /// How many of `receive` lie beside an owned cell.
+    pub inner_receive: usize,
+}
+
+/// One rank's share of a mesh, in local numbers: its own cells, then two layers of ghosts grouped by their rank.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Part {
+    pub dimensions: usize,
+    pub total_cells: usize,
+    /// `cells[..owned]` are this rank's, ordered so that neighbours are close in the list. There may be none.
+    pub owned: usize,
+    /// Owned cells and the ghosts beside them list all their faces; outer ghosts list none.
+    pub cells: Vec<Cell>,
+    /// In the order in which the cells first list them.
+    /// Each keeps the owner, the normal and every other bit that it has in the whole mesh.
+    pub faces: Vec<Face>,
+    pub global_cells: Vec<u32>,
+    pub global_faces: Vec<u32>,
+    /// In the order of their ranks, which is that of their ghosts.
+    pub links: Vec<Link>,
+}
+
+/// Collective. The root gives the mesh, and holds no more than one other part at a time.
+pub fn distribute(mesh: Option<&Mesh>, world: &World) -> Part {
+    let divided =
+        (world.is_root()).then(|| partition(mesh.expect("the root gives the mesh"), world.size()));
+    let bytes = world.scatter_with(|rank| match &divided {
+        Some(divided) if rank > 0 => encode(&divided.part(rank)),
+        _ => Vec::new(),
+    });
+    divided.map_or_else(|| decode(&bytes), |divided| divided.part(0))
+}
+
+impl Partition<'_> {
+    /// Takes time in proportion to the part, not to the mesh.
+    pub fn part(&self, rank: usize) -> Part {
+        let (mesh, owned, ghosts) = (self.mesh, &self.owned[rank], &self.ghosts[rank]);
+        let ghost_cells = ghosts.iter().map(|ghost| ghost.cell);
+        let global_cells: Vec<u32> = owned.iter().copied().chain(ghost_cells.clone()).collect();
+        let ghost_places: HashMap<u32, u32> = ghost_cells.zip(owned.len() as u32..).collect();
+        let local = |cell: u32| match self.places[cell as usize] {
+            place if owned.get(place as usize) == Some(&cell) => place,
+            _ => ghost_places[&cell],
+        };
+
+        let mut cells: Vec<Cell> = Vec::with_capacity(global_cells.len());
+        let (mut faces, mut global_faces) = (Vec::new(), Vec::new());
+        for (place, &global) in global_cells.iter().enumerate() {
+            let whole = &mesh.cells[global as usize];
+            let outer = place >= owned.len() && ghosts[place - owned.len()].outer;
+            let listed = if outer { &[] } else { &whole.faces[..] };
+            cells.push(Cell {
+                faces: Vec::with_capacity(listed.len()),
+                ..*whole
+            });
+            for &number in listed {
+                let mut face = mesh.faces[number as usize];
+                face.owner = local(face.owner);
+                let mut known = None;
+                if let Beyond::Cell(far) = &mut face.beyond {
+                    *far = local(*far);
+                    let earlier = &cells[face.owner.min(*far) as usize].faces;
+                    known = (earlier.iter().copied()).find(|&f| global_faces[f as usize] == number);
+                }
+                cells[place].faces.push(known.unwrap_or_else(|| {
+                    faces.push(face);
+                    global_faces.push(number);
+                    faces.len() as u32 - 1
+                }));
+            }
+        }
+        Part {
+            dimensions: mesh.dimensions,
+            total_cells: mesh.cells.len(),
+            owned: owned.len(),
+            cells,
+            faces,
+            global_cells,
+            global_faces,
+            links: self.links(rank),
+        }
+    }
+
+    fn links(&self, rank: usize) -> Vec<Link> {
+        let inner = |ghosts: &[Ghost]| ghosts.partition_point(|ghost| !ghost.outer);
+        let mut end = self.owned[rank].len();
+        let groups = self.ghosts[rank].chunk_by(|a, b| a.rank == b.rank);
+        let links = groups.map(|received| {
+            let other = received[0].rank as usize;
+            let theirs = &self.ghosts[other];
+            let first_from = |rank| theirs.partition_point(|ghost| (ghost.rank as usize) < rank);
+            let sent = &theirs[first_from(rank)..first_from(rank + 1)];
+            end += received.len();
+            Link {
+                rank: other,
+                send: (sent.iter().map(|ghost| self.places[ghost.cell as usize])).collect(),
+                receive: end - received.len()..end,
+                inner_send: inner(sent),
+                inner_receive: inner(received),
+            }
+        });
+        links.collect()
+    }
+}
+
+impl Part {
+    /// Collective. From a value for each owned cell, the root gets one for each cell of the mesh, in its order.
+    pub fn gather<T: Pod>(&self, world: &World, values: &[T]) -> Vec<T> {
+        assert_eq!(values.len(), self.owned, "one value for each owned cell");
+        let cells = world.gather(&self.global_cells[..self.owned]);
+        let mut ordered = vec![T::zeroed(); cells.len()];
+        for (cell, value) in cells.into_iter().zip(world.gather(values)) {
+            ordered[cell as usize] = value;
+        }
+        ordered
+    }
+
+    /// Collective. From the root's value for each cell of the mesh, each rank gets those of its owned cells.
+    /// What the others give is not read.
+    pub fn scatter<T: Pod>(&self, world: &World, values: &[T]) -> Vec<T> {
+        let counts = world.gather(&[self.owned]);
+        let cells = world.gather(&self.global_cells[..self.owned]);
+        world.scatter_with(|rank| {
+            let own = &cells[counts[..rank].iter().sum()..][..counts[rank]];
+            own.iter().map(|&cell| values[cell as usize]).collect()
+        })
+    }
+}

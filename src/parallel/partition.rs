@@ -1,0 +1,155 @@
+//! Which rank owns each cell, and which cells it holds as ghosts.
+
+use super::ordering::Graph;
+use crate::mesh::Mesh;
+use metis::Idx;
+use metis::option::{Seed, UFactor};
+
+/// With fewer cells a rank, METIS leaves parts empty and prints complaints.
+const FEWEST_CELLS_FOR_METIS: usize = 16;
+
+/// A mesh divided among ranks. All numbers of cells are those of the whole mesh.
+pub struct Partition<'a> {
+    pub(super) mesh: &'a Mesh,
+    /// Each cell's place among its rank's.
+    pub(super) places: Vec<u32>,
+    /// By rank, in local order.
+    pub(super) owned: Vec<Vec<u32>>,
+    /// By rank, sorted.
+    pub(super) ghosts: Vec<Vec<Ghost>>,
+}
+
+/// The order of the fields is the order of a rank's ghosts.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Ghost {
+    pub rank: u32,
+    pub outer: bool,
+    pub cell: u32,
+}
+
+/// The load on the busiest ranks. Each figure is the greatest of any rank.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Statistics {
+    pub owned: usize,
+    pub ghosts: usize,
+    /// Owned cells and ghosts together.
+    pub held: usize,
+    pub links: usize,
+    /// `owned` over the mean, so 1 at best.
+    pub imbalance: f64,
+}
+
+/// Divides the mesh, the same way every time. With more ranks than cells, some get none.
+pub fn partition(mesh: &Mesh, ranks: usize) -> Partition<'_> {
+    let graph = Graph::of(mesh);
+    let suits_metis =
+        ranks > 1 && mesh.dimensions > 1 && graph.vertices() >= FEWEST_CELLS_FOR_METIS * ranks;
+    let rank_of = (suits_metis.then(|| by_metis(&graph, ranks)).flatten())
+        .unwrap_or_else(|| in_runs(&graph, ranks));
+
+    let mut owned = vec![Vec::new(); ranks];
+    let mut places = Vec::with_capacity(rank_of.len());
+    for (cell, &rank) in rank_of.iter().enumerate() {
+        places.push(owned[rank as usize].len() as u32);
+        owned[rank as usize].push(cell as u32);
+    }
+    for (rank, cells) in (0..).zip(&mut owned) {
+        let within = Graph::from_rows(cells.iter().map(|&cell| {
+            let others = graph.neighbours(cell).iter();
+            let own = others.filter(|&&other| rank_of[other as usize] == rank);
+            own.map(|&other| places[other as usize])
+        }));
+        *cells = (within.banded_order().iter())
+            .map(|&place| cells[place as usize])
+            .collect();
+        for (place, &cell) in (0..).zip(cells.iter()) {
+            places[cell as usize] = place;
+        }
+    }
+
+    let mut last_seen_by = vec![u32::MAX; rank_of.len()];
+    let ghosts = (0..).zip(&owned).map(|(rank, cells)| {
+        let mut ghosts = Vec::new();
+        let mut layer = cells.clone();
+        for outer in [false, true] {
+            let beside = layer.iter().flat_map(|&cell| graph.neighbours(cell));
+            layer = (beside.copied())
+                .filter(|&cell| rank_of[cell as usize] != rank)
+                .filter(|&cell| std::mem::replace(&mut last_seen_by[cell as usize], rank) != rank)
+                .collect();
+            ghosts.extend(layer.iter().map(|&cell| Ghost {
+                rank: rank_of[cell as usize],
+                outer,
+                cell,
+            }));
+        }
+        ghosts.sort_unstable();
+        ghosts
+    });
+    Partition {
+        mesh,
+        places,
+        ghosts: ghosts.collect(),
+        owned,
+    }
+}
+
+impl Partition<'_> {
+    pub fn statistics(&self) -> Statistics {
+        let most = |figure: fn(&[u32], &[Ghost]) -> usize| {
+            let ranks = self.owned.iter().zip(&self.ghosts);
+            let figures = ranks.map(|(owned, ghosts)| figure(owned, ghosts));
+            figures.max().unwrap_or(0)
+        };
+        let owned = most(|owned, _| owned.len());
+        Statistics {
+            owned,
+            ghosts: most(|_, ghosts| ghosts.len()),
+            held: most(|owned, ghosts| owned.len() + ghosts.len()),
+            links: most(|_, ghosts| ghosts.chunk_by(|a, b| a.rank == b.rank).count()),
+            imbalance: (owned * self.owned.len()) as f64 / self.mesh.cells.len() as f64,
+        }
+    }
+}
+
+/// Equal runs of the banded order: the best cut of a line, and a fair one of anything.
+fn in_runs(graph: &Graph, ranks: usize) -> Vec<u32> {
+    let cells = graph.vertices();
+    let mut rank_of = vec![0; cells];
+    if ranks > 1 {
+        for (place, cell) in graph.banded_order().into_iter().enumerate() {
+            rank_of[cell as usize] = (place * ranks.min(cells) / cells) as u32;
+        }
+    }
+    rank_of
+}
+
+/// None where the graph is too large for METIS's 32-bit numbers, or it fails.
+fn by_metis(graph: &Graph, ranks: usize) -> Option<Vec<u32>> {
+    let starts = graph.starts.iter().map(|&start| Idx::try_from(start).ok());
+    let starts: Vec<Idx> = starts.collect::<Option<_>>()?;
+    let edges = bytemuck::cast_slice(&graph.edges);
+    let problem = metis::Graph::new(1, ranks as Idx, &starts, edges).ok()?;
+    let problem = problem.set_option(Seed(1));
+    let mut rank_of = vec![0; graph.vertices()];
+    let outcome = keeping_sigterm_handler(|| {
+        // Bisection balances better; for many parts it is slower and cuts more.
+        if ranks <= 8 || graph.vertices() < 1000 * ranks {
+            problem.part_recursive(&mut rank_of)
+        } else {
+            problem.set_option(UFactor(10)).part_kway(&mut rank_of)
+        }
+    });
+    outcome.ok().map(|_| bytemuck::cast_vec(rank_of))
+}
+
+/// METIS borrows SIGTERM for its own errors, and puts the handler back without its flags.
+fn keeping_sigterm_handler<T>(job: impl FnOnce() -> T) -> T {
+    let mut handler = std::mem::MaybeUninit::uninit();
+    // SAFETY: only reads the handler, into a place of the right type.
+    unsafe { libc::sigaction(libc::SIGTERM, std::ptr::null(), handler.as_mut_ptr()) };
+    let outcome = job();
+    // SAFETY: installs what was read above.
+    unsafe { libc::sigaction(libc::SIGTERM, handler.as_ptr(), std::ptr::null_mut()) };
+    outcome
+}

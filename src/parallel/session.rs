@@ -1,0 +1,70 @@
+//! The start and the end of MPI.
+
+use super::World;
+use mpi::environment::Universe;
+use mpi::topology::Communicator;
+use std::env;
+
+/// Variables of which a launcher sets at least one.
+const LAUNCHER_MARKS: [&str; 6] = [
+    "OMPI_COMM_WORLD_SIZE",
+    "PMIX_RANK",
+    "PMI_RANK",
+    "PMI_FD",
+    "SLURM_STEP_ID",
+    "ALPS_APP_PE",
+];
+
+/// Spares a lone rank Open MPI's daemon, which needs ssh, and its slow search for network cards.
+const LONE_SETTINGS: [(&str, &str); 3] = [
+    ("OMPI_MCA_ess_singleton_isolated", "1"),
+    ("OMPI_MCA_pml", "ob1"),
+    ("OMPI_MCA_btl", "self"),
+];
+
+/// MPI runs while this lives. Dropping it is collective, and every HDF5 file must be closed by then.
+pub struct Session {
+    world: World,
+    _universe: Universe,
+}
+
+impl Session {
+    /// Starts MPI, once in a process and before any thread. From here on a panic ends the whole job.
+    pub fn start() -> Session {
+        let is_set = |name: &str| env::var_os(name).is_some();
+        if !LAUNCHER_MARKS.into_iter().any(is_set) {
+            for (name, value) in LONE_SETTINGS.into_iter().filter(|(name, _)| !is_set(name)) {
+                // SAFETY: no other thread runs yet, so none reads the environment.
+                unsafe { env::set_var(name, value) };
+            }
+        }
+        let universe = mpi::initialize().expect("MPI starts only once in a process");
+        let all = universe.world();
+        let world = World {
+            rank: all.rank() as usize,
+            size: all.size() as usize,
+            ranks_on_node: all.split_shared(0).size() as usize,
+        };
+        if world.size > 1 {
+            let (report, world) = (std::panic::take_hook(), world.clone());
+            std::panic::set_hook(Box::new(move |panic| {
+                report(panic);
+                world.abort(1)
+            }));
+        }
+        Session {
+            world,
+            _universe: universe,
+        }
+    }
+
+    pub fn world(&self) -> World {
+        self.world.clone()
+    }
+}
+
+impl Drop for Session {
+    fn drop(&mut self) {
+        self.world.barrier();
+    }
+}

@@ -1,0 +1,219 @@
+//! Operations on all ranks together. Every method that moves data is collective.
+
+use super::messages::{self, Wait};
+use bytemuck::Pod;
+use mpi::collective::{Root, SystemOperation};
+use mpi::raw::AsRaw;
+use mpi::topology::{Communicator, SimpleCommunicator};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+/// All the ranks of the job.
+#[derive(Clone, Debug)]
+pub struct World {
+    pub(super) rank: usize,
+    pub(super) size: usize,
+    pub(super) ranks_on_node: usize,
+}
+
+impl World {
+    /// One rank, which needs no `Session`: nothing calls MPI where there is nobody to talk to.
+    pub fn alone() -> World {
+        World {
+            rank: 0,
+            size: 1,
+            ranks_on_node: 1,
+        }
+    }
+
+    pub fn rank(&self) -> usize {
+        self.rank
+    }
+
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    pub fn is_root(&self) -> bool {
+        self.rank == 0
+    }
+
+    /// The ranks that share this one's memory, itself included.
+    pub fn ranks_on_node(&self) -> usize {
+        self.ranks_on_node
+    }
+
+    /// The communicator, for parallel HDF5. There is none without a `Session`.
+    pub fn raw(&self) -> Option<mpi::ffi::MPI_Comm> {
+        mpi::environment::is_initialized().then(|| SimpleCommunicator::world().as_raw())
+    }
+
+    /// Ends the whole job from one rank.
+    pub fn abort(&self, status: i32) -> ! {
+        if self.size > 1 {
+            SimpleCommunicator::world().abort(status)
+        }
+        std::process::exit(status)
+    }
+
+    /// Ranks that come early sleep.
+    pub fn barrier(&self) {
+        self.counts(0);
+    }
+
+    /// In place, with the same bits on every rank.
+    pub fn sum(&self, values: &mut [f64]) {
+        self.reduce(values, SystemOperation::sum());
+    }
+
+    /// In place. NaN counts as +∞, since MPI would keep or lose it by chance.
+    pub fn max(&self, values: &mut [f64]) {
+        replace_nan(values, f64::INFINITY);
+        self.reduce(values, SystemOperation::max());
+    }
+
+    /// In place. NaN counts as −∞.
+    pub fn min(&self, values: &mut [f64]) {
+        replace_nan(values, f64::NEG_INFINITY);
+        self.reduce(values, SystemOperation::min());
+    }
+
+    /// MPI does not promise that an all-reduce rounds alike everywhere, and ranks that differ would part ways.
+    fn reduce(&self, values: &mut [f64], operation: SystemOperation) {
+        const PIECE: usize = 2048;
+        if self.size == 1 {
+            return;
+        }
+        let all = SimpleCommunicator::world();
+        let root = all.process_at_rank(0);
+        for piece in values.chunks_mut(PIECE) {
+            if self.is_root() {
+                let own = &mut [0.0; PIECE][..piece.len()];
+                own.copy_from_slice(piece);
+                root.reduce_into_root(own, piece, operation);
+            } else {
+                root.reduce_into(piece, operation);
+            }
+            root.broadcast_into(piece);
+        }
+    }
+
+    /// The root's value, which it alone need give. The other ranks sleep until it comes.
+    pub fn broadcast<T: Serialize + DeserializeOwned>(&self, value: Option<T>) -> T {
+        if self.is_root() {
+            let value = value.expect("the root gives the value");
+            if self.size > 1 {
+                self.broadcast_list(encode(&value));
+            }
+            value
+        } else {
+            decode(&self.broadcast_list(Vec::new()))
+        }
+    }
+
+    /// Runs `job` on the root alone, and gives every rank its result.
+    pub fn on_root<T: Serialize + DeserializeOwned>(&self, job: impl FnOnce() -> T) -> T {
+        self.broadcast(self.is_root().then(job))
+    }
+
+    /// Gives every rank the error of the lowest rank that has one, or else its own value.
+    pub fn agree<T, E: Serialize + DeserializeOwned>(&self, result: Result<T, E>) -> Result<T, E> {
+        let failed = self.counts(result.is_err().into());
+        let Some(first) = failed.iter().position(|&failed| failed != 0) else {
+            return result;
+        };
+        let bytes = match &result {
+            Err(error) if first == self.rank => encode(error),
+            _ => Vec::new(),
+        };
+        Err(decode(&self.all_gather(&bytes)))
+    }
+
+    /// All ranks' lists end to end on the root, and nothing on the others.
+    pub fn gather<T: Pod>(&self, own: &[T]) -> Vec<T> {
+        let counts = self.counts(own.len());
+        if !self.is_root() {
+            messages::transfer([(0, own)], [], Wait::Alert);
+            return Vec::new();
+        }
+        let mut all = own.to_vec();
+        all.resize(counts.iter().sum(), T::zeroed());
+        let mut rest = &mut all[own.len()..];
+        let places = (1..self.size).map(|rank| {
+            let place = rest.split_off_mut(..counts[rank]);
+            (rank, place.expect("there is room for all"))
+        });
+        messages::transfer([], places, Wait::Alert);
+        all
+    }
+
+    /// All ranks' lists end to end, on every rank.
+    pub fn all_gather<T: Pod>(&self, own: &[T]) -> Vec<T> {
+        self.broadcast_list(self.gather(own))
+    }
+
+    /// The root gives a list for each rank, and each gets its own.
+    pub fn scatter<T: Pod>(&self, lists: Option<&[Vec<T>]>) -> Vec<T> {
+        self.scatter_with(|rank| lists.expect("the root gives the lists")[rank].clone())
+    }
+
+    /// The same, but the root makes the lists one at a time.
+    pub(super) fn scatter_with<T: Pod>(&self, mut list_for: impl FnMut(usize) -> Vec<T>) -> Vec<T> {
+        if !self.is_root() {
+            return messages::receive(0);
+        }
+        for rank in 1..self.size {
+            messages::send(rank, &list_for(rank));
+        }
+        list_for(0)
+    }
+
+    /// Sends a list to each rank, and returns the list from each.
+    pub fn all_to_all<T: Pod>(&self, lists: &[Vec<T>]) -> Vec<Vec<T>> {
+        assert_eq!(lists.len(), self.size, "one list for each rank");
+        if self.size == 1 {
+            return lists.to_vec();
+        }
+        let counts: Vec<u64> = lists.iter().map(|list| list.len() as u64).collect();
+        let mut incoming: Vec<Vec<T>> = (messages::swap_counts(&counts).iter())
+            .map(|&count| vec![T::zeroed(); count as usize])
+            .collect();
+        messages::transfer(
+            lists.iter().map(Vec::as_slice).enumerate(),
+            incoming.iter_mut().map(Vec::as_mut_slice).enumerate(),
+            Wait::Alert,
+        );
+        incoming
+    }
+
+    fn counts(&self, own: usize) -> Vec<usize> {
+        if self.size == 1 {
+            return vec![own];
+        }
+        messages::all_counts(own, self.size)
+    }
+
+    fn broadcast_list<T: Pod>(&self, mut list: Vec<T>) -> Vec<T> {
+        if self.size > 1 {
+            let mut length = [list.len()];
+            messages::broadcast(&mut length, Wait::Patient);
+            list.resize(length[0], T::zeroed());
+            messages::broadcast(&mut list, Wait::Alert);
+        }
+        list
+    }
+}
+
+fn replace_nan(values: &mut [f64], substitute: f64) {
+    for value in values.iter_mut().filter(|value| value.is_nan()) {
+        *value = substitute;
+    }
+}
+
+pub(super) fn encode(value: &impl Serialize) -> Vec<u8> {
+    postcard::to_allocvec(value).expect("plain data can be encoded")
+}
+
+pub(super) fn decode<T: DeserializeOwned>(bytes: &[u8]) -> T {
+    postcard::from_bytes(bytes).expect("all ranks run the same program")
+}
