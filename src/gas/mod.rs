@@ -1,8 +1,12 @@
 //! The gas: its viscosity law, collision number and kinetic model. Pure functions, in any consistent units.
 
+mod pullin;
 mod rates;
+mod transport;
 
+pub use pullin::{Collider, Kernel, Molecule};
 pub use rates::Rates;
+pub use transport::Transport;
 
 use std::f64::consts::PI;
 

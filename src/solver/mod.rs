@@ -1,5 +1,6 @@
 //! The unified gas-kinetic scheme: reconstruction, face flux, boundaries, and the transient and steady drivers.
 
+pub mod particles;
 mod problem;
 mod results;
 

@@ -1,0 +1,178 @@
+//! A user's data set against one of our tables.
+
+use super::settings::Tolerance;
+use super::table::Table;
+use serde::Serialize;
+use std::collections::BTreeMap;
+
+/// Columns that say where a row is, and so are not results.
+const PLACES: [&str; 12] = ["x", "y", "z", "angle", "area", "time", "step", "iteration", "c_x", "c_y", "c_z", "weight"];
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+pub struct Deviations {
+    pub abscissa: String,
+    /// The data's rows that lie within our table's range.
+    pub points: usize,
+    /// For each column, the largest difference over the data's largest magnitude, where that is not zero.
+    pub deviation: BTreeMap<String, f64>,
+    /// The same before the division.
+    pub largest_difference: BTreeMap<String, f64>,
+}
+
+impl Deviations {
+    /// The deviation allowed in each column that is judged, under our name for the column.
+    pub fn allowed(&self, tolerance: &Tolerance) -> BTreeMap<String, f64> {
+        let ours = |name: &String| {
+            let known = self.deviation.keys().find(|known| known.eq_ignore_ascii_case(name));
+            known.unwrap_or(name).clone()
+        };
+        match tolerance {
+            Tolerance::Every(share) => self.deviation.keys().map(|name| (name.clone(), *share)).collect(),
+            Tolerance::Each(shares) => shares.iter().map(|(name, share)| (ours(name), *share)).collect(),
+        }
+    }
+
+    /// A few words for each column that is off by more than is allowed, or that could not be measured.
+    pub fn misses(&self, allowed: &BTreeMap<String, f64>) -> Vec<String> {
+        let miss = |(name, allowed): (&String, &f64)| match self.deviation.get(name) {
+            Some(found) if found <= allowed => None,
+            Some(found) => Some(format!("{name} by {:.3} %, where {} % is allowed", 100.0 * found, (100.0 * allowed) as f32)),
+            None => Some(format!("{name} could not be compared")),
+        };
+        allowed.iter().filter_map(miss).collect()
+    }
+}
+
+/// The data's shared columns and their deviations, or why there are none.
+pub fn measure(ours: &Table, data: &Table) -> Result<(Table, Deviations), String> {
+    let shared = shared_columns(ours, data)?;
+    let found = deviations(ours, &shared);
+    if found.points == 0 {
+        return Err(format!("none of its rows has {} within the run's range; are the data in output.units?", found.abscissa));
+    }
+    Ok((shared, found))
+}
+
+/// The columns of `data` that `ours` has too, under our names, each with its `_err` column if it has one.
+/// The abscissa stays first; the error says why there is nothing to compare.
+fn shared_columns(ours: &Table, data: &Table) -> Result<Table, String> {
+    let mut shared = Table::default();
+    for (name, values) in data.names.iter().zip(&data.columns) {
+        let known = ours.names.iter().find(|known| known.eq_ignore_ascii_case(name));
+        match known {
+            Some(known) if shared.column(known).is_none() => {
+                shared.push(known, values.iter().copied());
+                let errors = format!("{known}_err");
+                if let Some(values) = data.column(&errors) {
+                    shared.push(errors, values.iter().copied());
+                }
+            }
+            None if shared.names.is_empty() => {
+                return Err(format!("its first column, \"{name}\", is not one of {}", ours.names.join(", ")));
+            }
+            _ => {}
+        }
+    }
+    if results(&shared).next().is_none() {
+        return Err(format!("none of its other columns is one of {}", ours.names.join(", ")));
+    }
+    Ok(shared)
+}
+
+fn results(shared: &Table) -> impl Iterator<Item = (&String, &Vec<f64>)> {
+    let columns = shared.names.iter().zip(&shared.columns).skip(1);
+    columns.filter(|(name, _)| !PLACES.contains(&name.as_str()) && !name.ends_with("_err"))
+}
+
+/// The data's first column. On a round body the angle stands in for x, in which a result is not smooth at the nose.
+fn abscissa(shared: &Table) -> &str {
+    match shared.names[0].as_str() {
+        "x" if shared.column("angle").is_some() => "angle",
+        first => first,
+    }
+}
+
+/// `shared` is from [`shared_columns`]. Ours is interpolated linearly at the data's abscissae.
+fn deviations(ours: &Table, shared: &Table) -> Deviations {
+    let mut found = Deviations { abscissa: abscissa(shared).to_owned(), ..Deviations::default() };
+    let (Some(along), Some(wanted)) = (ours.column(&found.abscissa), shared.column(&found.abscissa)) else {
+        return found;
+    };
+    let mut order: Vec<usize> = (0..along.len()).collect();
+    order.sort_by(|&a, &b| along[a].total_cmp(&along[b]));
+    let sorted: Vec<f64> = order.iter().map(|&row| along[row]).collect();
+    let places: Vec<_> = wanted.iter().map(|&at| bracket(&sorted, at)).collect();
+    found.points = places.iter().flatten().count();
+    for (name, theirs) in results(shared) {
+        let Some(values) = ours.column(name) else { continue };
+        let differences = places.iter().zip(theirs).filter_map(|(place, theirs)| {
+            let (below, above, share) = (*place)?;
+            let (below, above) = (values[order[below]], values[order[above]]);
+            theirs.is_finite().then_some((below + share * (above - below) - theirs).abs())
+        });
+        // A NaN of ours sorts last, so that it cannot hide.
+        let Some(largest) = differences.max_by(f64::total_cmp) else { continue };
+        found.largest_difference.insert(name.clone(), largest);
+        let peak = theirs.iter().fold(0.0, |peak, value| value.abs().max(peak));
+        if peak > 0.0 {
+            found.deviation.insert(name.clone(), largest / peak);
+        }
+    }
+    found
+}
+
+/// The rows on either side of `at`, and how far it lies from one to the other.
+fn bracket(sorted: &[f64], at: f64) -> Option<(usize, usize, f64)> {
+    let (&first, &last) = (sorted.first()?, sorted.last()?);
+    // Data are often rounded to six digits.
+    let slack = 1e-5 * (last - first);
+    if !(first - slack..=last + slack).contains(&at) {
+        return None;
+    }
+    let above = sorted.partition_point(|&x| x < at).min(sorted.len() - 1);
+    let below = above.saturating_sub(1);
+    let gap = sorted[above] - sorted[below];
+    let share = if gap > 0.0 { (at - sorted[below]) / gap } else { 0.0 };
+    Some((below, above, share.clamp(0.0, 1.0)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn table(columns: &[(&str, &[f64])]) -> Table {
+        let mut table = Table::default();
+        columns.iter().for_each(|(name, values)| table.push(*name, values.iter().copied()));
+        table
+    }
+
+    #[test]
+    fn the_deviation_is_the_largest_difference_over_the_datas_peak() {
+        let ours = table(&[("x", &[2.0, 1.0, 0.0]), ("T_rot", &[4.0, 2.0, 0.0]), ("mach", &[0.5; 3])]);
+        let data = table(&[
+            ("X", &[0.5, 1.5, 1.7, 9.0]),
+            ("t_rot", &[1.0, 3.5, f64::NAN, -5.0]),
+            ("t_rot_err", &[0.1; 4]),
+            ("mach", &[0.0; 4]),
+            ("other", &[7.0; 4]),
+        ]);
+        let shared = shared_columns(&ours, &data).unwrap();
+        assert_eq!(shared.names, ["x", "T_rot", "T_rot_err", "mach"]);
+        let found = deviations(&ours, &shared);
+        assert_eq!(found.points, 3);
+        assert_eq!(found.deviation, [("T_rot".into(), 0.1)].into());
+        assert_eq!(found.largest_difference, [("T_rot".into(), 0.5), ("mach".into(), 0.5)].into());
+        let misses = |tolerance| found.misses(&found.allowed(&tolerance));
+        assert!(misses(Tolerance::Every(0.11)).is_empty());
+        assert_eq!(misses(Tolerance::Each(vec![("t_rot".into(), 0.05)])), ["T_rot by 10.000 %, where 5 % is allowed"]);
+        assert_eq!(misses(Tolerance::Each(vec![("other".into(), 1.0)])), ["other could not be compared"]);
+    }
+
+    #[test]
+    fn data_with_nothing_in_common_say_so() {
+        let ours = table(&[("x", &[0.0]), ("density", &[1.0])]);
+        let reason = |data: &[(&str, &[f64])]| shared_columns(&ours, &table(data)).unwrap_err();
+        assert!(reason(&[("s", &[0.0]), ("density", &[1.0])]).contains("first column"));
+        assert!(reason(&[("x", &[0.0]), ("rho", &[1.0])]).contains("none of its other"));
+    }
+}

@@ -1,0 +1,138 @@
+//! HDF5 for one rank and for all.
+//!
+//! The root lays a file out alone and claims its space. All ranks then open it and move only raw rows, so that
+//! no rank can fail in a step on which the others wait.
+
+use super::files;
+use super::{InFile, Result};
+use crate::parallel::World;
+use hdf5::dataset::{AllocTime, FillTime};
+use hdf5::{Dataset, DatasetBuilder, Dataspace, File, FileBuilder, Group, H5Type, Location};
+use hdf5::{PropertyList, h5check};
+use hdf5_sys::h5d::{H5Dread, H5Dwrite};
+use hdf5_sys::h5p::{H5FD_mpio_xfer_t, H5P_CLS_DATASET_XFER, H5Pcreate, H5Pset_dxpl_mpio};
+use hdf5_sys::h5s::{H5S_seloper_t, H5Sselect_hyperslab, H5Sselect_none};
+use std::path::Path;
+use std::ptr::null;
+
+/// For one rank. Without locks, since a viewer may hold the file and cluster file systems may have none;
+/// in the format of HDF5 1.8, whose metadata carry checksums.
+pub fn alone() -> FileBuilder {
+    use hdf5::file::LibraryVersion;
+    let mut builder = File::with_options();
+    builder.with_fapl(|access| {
+        access
+            .file_locking(false)
+            .libver_bounds(LibraryVersion::V18, LibraryVersion::latest())
+    });
+    builder
+}
+
+/// A dataset whose space is set aside at once, as parallel writes need.
+pub fn reserved(group: &Group) -> DatasetBuilder {
+    let builder = group.new_dataset_builder().obj_track_times(false);
+    builder
+        .alloc_time(Some(AllocTime::Early))
+        .fill_time(FillTime::Never)
+}
+
+pub fn set_attribute<T: H5Type>(on: &Location, name: &str, value: T) -> hdf5::Result<()> {
+    let attribute = on.attr(name).or_else(|_| on.new_attr::<T>().create(name))?;
+    attribute.write_scalar(&value)
+}
+
+pub fn attribute<T: H5Type>(on: &Location, name: &str) -> hdf5::Result<T> {
+    on.attr(name)?.read_scalar()
+}
+
+/// Collective. Opens the draft of `path` on all ranks, lets `write` fill it, and waits until it is on the disk.
+pub fn fill_draft(
+    path: &Path,
+    world: &World,
+    write: impl FnOnce(&File) -> hdf5::Result<()>,
+) -> Result<()> {
+    let draft = files::draft_of(path);
+    world.agree(visible(&draft).writing(path))?;
+    let file = world.agree(together(world).open_rw(&draft).writing(path))?;
+    let written = write(&file);
+    world.agree(written.and(file.close()).writing(path))?;
+    world.agree(files::sync(&draft).writing(path))
+}
+
+/// Collective.
+pub fn open_together(path: &Path, world: &World) -> Result<File> {
+    world.agree(visible(path).reading(path))?;
+    world.agree(together(world).open(path).reading(path))
+}
+
+/// MPI-IO may hang if only some ranks find a file.
+fn visible(path: &Path) -> std::result::Result<(), String> {
+    let advice = |error| format!("{error}; the folder must be on a file system that all nodes share");
+    std::fs::File::open(path).map(drop).map_err(advice)
+}
+
+fn together(world: &World) -> FileBuilder {
+    let mut builder = File::with_options();
+    let communicator = world.raw().expect("MPI runs while a run writes");
+    builder.with_fapl(|access| access.mpio(communicator, None));
+    builder
+}
+
+/// Collective. Writes whole rows from `first_row` on; a rank may have none.
+pub fn write_rows<T: H5Type>(dataset: &Dataset, first_row: usize, rows: &[T]) -> hdf5::Result<()> {
+    let [kind, memory, file, mode] = &transfer::<T>(dataset, first_row, rows.len())?;
+    // SAFETY: the handles are live, and the memory space selects exactly the elements of `rows`, of type `kind`.
+    let status = hdf5::sync::sync(|| unsafe {
+        let data = rows.as_ptr().cast();
+        H5Dwrite(dataset.id(), kind.id(), memory.id(), file.id(), mode.id(), data)
+    });
+    h5check(status).map(drop)
+}
+
+/// Collective. Fills `rows` from `first_row` on; a rank may want none.
+pub fn read_rows<T: H5Type + bytemuck::Pod>(
+    dataset: &Dataset,
+    first_row: usize,
+    rows: &mut [T],
+) -> hdf5::Result<()> {
+    let [kind, memory, file, mode] = &transfer::<T>(dataset, first_row, rows.len())?;
+    // SAFETY: as in `write_rows`, and any bits are a valid `T`.
+    let status = hdf5::sync::sync(|| unsafe {
+        let data = rows.as_mut_ptr().cast();
+        H5Dread(dataset.id(), kind.id(), memory.id(), file.id(), mode.id(), data)
+    });
+    h5check(status).map(drop)
+}
+
+/// The type, memory space, file space and transfer mode for a collective move of `length` elements.
+/// The safe layer has neither collective transfers nor empty selections.
+fn transfer<T: H5Type>(
+    dataset: &Dataset,
+    first_row: usize,
+    length: usize,
+) -> hdf5::Result<[hdf5::Object; 4]> {
+    let shape = dataset.shape();
+    if shape.len() > 2 {
+        return Err("a dataset has more than two dimensions".into());
+    }
+    let width = shape.get(1).map_or(1, |&width| width.max(1));
+    let start = [first_row as _, 0];
+    let count = [(length / width) as _, width as _];
+    let (file, memory) = (dataset.space()?, Dataspace::try_new(length.max(1))?);
+    // SAFETY: the handles are live; `start` and `count` have an entry for each of at most two dimensions;
+    // the new property list is handed to an owner that closes it.
+    let mode = hdf5::sync::sync(|| unsafe {
+        if length == 0 {
+            h5check(H5Sselect_none(file.id()))?;
+            h5check(H5Sselect_none(memory.id()))?;
+        } else {
+            let (set, start, count) = (H5S_seloper_t::H5S_SELECT_SET, start.as_ptr(), count.as_ptr());
+            h5check(H5Sselect_hyperslab(file.id(), set, start, null(), count, null()))?;
+        }
+        let mode: PropertyList = hdf5::from_id(h5check(H5Pcreate(*H5P_CLS_DATASET_XFER))?)?;
+        h5check(H5Pset_dxpl_mpio(mode.id(), H5FD_mpio_xfer_t::H5FD_MPIO_COLLECTIVE))?;
+        hdf5::Result::Ok(mode)
+    })?;
+    let kind = hdf5::Datatype::from_type::<T>()?;
+    Ok([(*kind).clone(), (*memory).clone(), (*file).clone(), (*mode).clone()])
+}

@@ -1,0 +1,116 @@
+//! What a checkpoint must share with the run that resumes it.
+
+use super::nearest::bounds;
+use super::units::{System, Units};
+use crate::gas::{CollisionNumber, Model};
+use crate::mesh::Mesh;
+use crate::solver::{Driver, Problem};
+use crate::vector;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+/// Numbers by name. They are compared to round-off, which differs between machines.
+type Values = BTreeMap<String, f64>;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Identity {
+    transient: bool,
+    cells: usize,
+    mesh: u32,
+    /// Hexadecimal, since TOML has no unsigned 64-bit numbers.
+    velocities: String,
+    model: String,
+    output_units: System,
+    /// In reference units.
+    gas: Values,
+    reference: Values,
+}
+
+impl Identity {
+    /// `fingerprint` is that of the plan, or of the particles' options.
+    pub fn new(problem: &Problem, mesh: &Mesh, units: &Units, fingerprint: u64) -> Identity {
+        let gas = &problem.gas;
+        let (model, parameters) = match gas.model {
+            Model::Coupled => ("coupled", vec![]),
+            Model::Rykov { omega_0, omega_1 } => ("rykov", vec![("omega_0", omega_0), ("omega_1", omega_1)]),
+            Model::Shakhov { prandtl } => ("shakhov", vec![("prandtl", Some(prandtl))]),
+            Model::Bgk => ("bgk", vec![]),
+        };
+        let mut properties = vec![
+            ("rotational_dof", gas.nu()),
+            ("viscosity_index", gas.viscosity_index),
+            ("vss_alpha", gas.vss_alpha),
+            ("knudsen", gas.mean_free_path(1.0, 1.0)),
+            match gas.z_rot {
+                CollisionNumber::Constant(z) => ("z_rot", z),
+                CollisionNumber::LarinaRykov { well_depth } => ("well_depth", well_depth),
+            },
+        ];
+        properties.extend(parameters.iter().filter_map(|&(name, value)| Some((name, value?))));
+        let named = |list: &[(&str, f64)]| list.iter().map(|&(n, v)| (n.to_owned(), v)).collect();
+        Identity {
+            transient: problem.driver == Driver::Transient,
+            cells: mesh.cells.len(),
+            mesh: mesh_checksum(mesh),
+            velocities: format!("{fingerprint:016x}"),
+            model: model.to_owned(),
+            output_units: units.system,
+            gas: named(&properties),
+            reference: named(&[
+                ("length", units.length),
+                ("density", units.density),
+                ("temperature", units.temperature),
+                ("speed", units.speed),
+            ]),
+        }
+    }
+
+    /// Why a run of this identity cannot go on from a checkpoint of the `stored` one, if it cannot.
+    pub(super) fn admit(&self, stored: &Identity) -> Result<(), String> {
+        let kind = |transient| if transient { "transient" } else { "steady" };
+        let foreign = if stored.cells != self.cells {
+            format!("another mesh ({} cells there, {} here)", stored.cells, self.cells)
+        } else if stored.mesh != self.mesh {
+            "another mesh (as many cells, but other nodes)".to_owned()
+        } else if stored.model != self.model {
+            format!("another gas (model {} there, {} here)", stored.model, self.model)
+        } else if let Some(difference) = difference(&stored.gas, &self.gas) {
+            format!("another gas ({difference})")
+        } else if let Some(difference) = difference(&stored.reference, &self.reference) {
+            format!("another gas or reference state ({difference})")
+        } else if stored.transient != self.transient {
+            format!("a {} run, and this one is {}", kind(stored.transient), kind(self.transient))
+        } else if stored.velocities != self.velocities {
+            "another velocity set, or other particles".to_owned()
+        } else if stored.output_units != self.output_units {
+            "a run with other output.units, whose history cannot be continued in these".to_owned()
+        } else {
+            return Ok(());
+        };
+        Err(format!(
+            "it is from {foreign}; initial.kind = \"file\" can start a new run from its fields.hdf"
+        ))
+    }
+}
+
+fn difference(there: &Values, here: &Values) -> Option<String> {
+    let show = |value: Option<&f64>| value.map_or("not set".to_owned(), |&v| (v as f32).to_string());
+    there.keys().chain(here.keys()).find_map(|name| match (there.get(name), here.get(name)) {
+        (Some(a), Some(b)) if (a - b).abs() <= 1e-12 * a.abs() => None,
+        (a, b) => Some(format!("{name} is {} there and {} here", show(a), show(b))),
+    })
+}
+
+/// Coordinates are rounded to 2⁻²⁴ of a power of two near the mesh's size, so that a generator's sines may
+/// differ in their last bits between machines.
+fn mesh_checksum(mesh: &Mesh) -> u32 {
+    let [low, high] = bounds(mesh.points.iter().copied());
+    let size = vector::norm(vector::sub(high, low)).max(1e-30);
+    let step = ((size.log2() + 0.3).floor() - 24.0).exp2();
+    let mut hasher = crc32fast::Hasher::new();
+    for x in mesh.points.as_flattened() {
+        hasher.update(&((x / step).round() as i64).to_le_bytes());
+    }
+    mesh.nodes.iter().for_each(|node| hasher.update(&node.to_le_bytes()));
+    hasher.finalize()
+}

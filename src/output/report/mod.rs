@@ -1,0 +1,66 @@
+//! `report.html`: one self-contained page, drawn from output folders alone.
+
+mod axis;
+mod charts;
+mod map;
+mod maps;
+mod page;
+mod plot;
+mod raster;
+mod run;
+mod slice;
+mod streamlines;
+mod svg;
+
+use super::files::write_atomically;
+use super::{Error, InFile, Result};
+use run::Run;
+use std::path::Path;
+
+struct Figure {
+    /// The stem of its file when it stands alone.
+    name: String,
+    /// A whole SVG document.
+    svg: String,
+    /// Whether it takes a row of the page to itself.
+    wide: bool,
+}
+
+struct Section {
+    title: String,
+    note: String,
+    figures: Vec<Figure>,
+}
+
+/// Draws the runs in `folders`, laid over each other, into the file `page`, and each figure into the folder `figures`.
+pub fn report(folders: &[impl AsRef<Path>], page: &Path, figures: Option<&Path>) -> Result<()> {
+    let runs = run::read_all(&folders.iter().map(AsRef::as_ref).collect::<Vec<_>>())?;
+    let Some(first) = runs.first() else {
+        return Err(Error::Refused("name at least one output folder".into()));
+    };
+    if let Some(other) = runs.iter().find(|run| run.units.system != first.units.system) {
+        return Err(Error::Refused(format!(
+            "{} and {} have different output.units, so they cannot share axes",
+            first.label, other.label
+        )));
+    }
+    let sections = sections(&runs);
+    write_atomically(page, page::html(&runs, &sections).as_bytes())?;
+    if let Some(folder) = figures {
+        std::fs::create_dir_all(folder).writing(folder)?;
+        for figure in sections.iter().flat_map(|section| &section.figures) {
+            let path = folder.join(format!("{}.svg", figure.name));
+            std::fs::write(&path, &figure.svg).writing(&path)?;
+        }
+    }
+    Ok(())
+}
+
+fn sections(runs: &[Run]) -> Vec<Section> {
+    let mut sections = vec![charts::history(runs)];
+    sections.extend(maps::fields(runs));
+    sections.push(maps::walls(runs));
+    sections.extend(charts::tables(runs));
+    sections.retain(|section| !section.figures.is_empty());
+    sections
+}

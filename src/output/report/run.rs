@@ -1,0 +1,136 @@
+//! An output folder, read back.
+
+use crate::output::compare::{self, Deviations};
+use crate::output::files::{FIELDS_FILE, SUMMARY};
+use crate::output::summary::Listed;
+use crate::output::table::Table;
+use crate::output::units::{System, Units};
+use crate::output::vtkhdf::{Grid, Snapshot};
+use crate::output::{InFile, Result, hdf};
+use serde::Deserialize;
+use serde_json::Value;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+pub struct Run {
+    /// What tells it from the other runs of the report.
+    pub label: String,
+    pub summary: Value,
+    pub units: Units,
+    pub dimensions: usize,
+    pub tables: Vec<(Listed, Table)>,
+    pub comparisons: Vec<Data>,
+    /// In 2-D and 3-D.
+    pub fields: Option<Snapshot>,
+    /// The faces of each wall in 2-D and 3-D, with the index of its table.
+    pub walls: Vec<(Grid, usize)>,
+    pub case: Option<String>,
+}
+
+/// The data of one `[[compare]]`.
+pub struct Data {
+    pub table: String,
+    pub label: String,
+    pub deviations: Deviations,
+    pub values: Table,
+    pub tolerance: BTreeMap<String, f64>,
+    pub passed: Option<bool>,
+}
+
+/// The part of the summary that the figures depend on.
+#[derive(Deserialize)]
+struct Index {
+    dimensions: usize,
+    units: System,
+    reference: Scales,
+    tables: Vec<Listed>,
+    compare: Vec<Compared>,
+}
+
+#[derive(Deserialize)]
+struct Scales {
+    length: f64,
+    density: f64,
+    temperature: f64,
+    speed: f64,
+}
+
+#[derive(Deserialize)]
+struct Compared {
+    table: String,
+    label: String,
+    file: Option<String>,
+    #[serde(default)]
+    tolerance: BTreeMap<String, f64>,
+    passed: Option<bool>,
+}
+
+/// Each run is labelled with as many of its path's last names as tell it from the others.
+pub fn read_all(folders: &[&Path]) -> Result<Vec<Run>> {
+    let tail = |folder: &Path, names: usize| {
+        let whole = folder.canonicalize().unwrap_or(folder.to_owned());
+        let tail: PathBuf = whole.iter().skip(whole.iter().count().saturating_sub(names)).collect();
+        let tail = tail.to_string_lossy();
+        tail.strip_suffix(".out").unwrap_or(&tail).to_owned()
+    };
+    let read = |folder: &&Path| {
+        let unique = |&names: &usize| folders.iter().filter(|f| tail(f, names) == tail(folder, names)).count() == 1;
+        Run::read(folder, tail(folder, (1..8).find(unique).unwrap_or(1)))
+    };
+    folders.iter().map(read).collect()
+}
+
+impl Run {
+    fn read(folder: &Path, label: String) -> Result<Run> {
+        let path = &folder.join(SUMMARY);
+        let not_a_run = |error| format!("{error}; name the output folder of a run that has ended");
+        let text = std::fs::read(path).map_err(not_a_run).reading(path)?;
+        let summary: Value = serde_json::from_slice(&text).reading(path)?;
+        let index = Index::deserialize(&summary).reading(path)?;
+        let Scales { length, density, temperature, speed } = index.reference;
+        let mut run = Run {
+            label,
+            units: Units { system: index.units, length, density, temperature, speed },
+            dimensions: index.dimensions,
+            tables: Vec::new(),
+            comparisons: Vec::new(),
+            fields: (index.dimensions > 1).then(|| Snapshot::read(&folder.join(FIELDS_FILE))).transpose()?,
+            walls: Vec::new(),
+            case: std::fs::read_to_string(folder.join("case.toml")).ok(),
+            summary,
+        };
+        let inside = |file: &str| match Path::new(file).file_name() {
+            Some(name) if name == file => Ok(folder.join(file)),
+            _ => Err(format!("\"{file}\" is not a file of its folder")).reading(path),
+        };
+        for listed in index.tables {
+            let table = Table::read(&inside(&listed.file)?)?;
+            if run.dimensions > 1 && listed.file.starts_with("surface-") && table.rows() > 0 {
+                let path = &inside(&listed.file)?.with_extension("hdf");
+                let grid = hdf::alone().open(path).and_then(|file| Grid::read(&file)).reading(path)?;
+                if grid.cells() != table.rows() {
+                    return Err(format!("it does not have a face for each row of {}", listed.file)).reading(path);
+                }
+                run.walls.push((grid, run.tables.len()));
+            }
+            run.tables.push((listed, table));
+        }
+        for Compared { table, label, file, tolerance, passed } in index.compare {
+            let (Some(ours), Some(file)) = (run.table(&table), file) else { continue };
+            let path = &inside(&file)?;
+            let (values, deviations) = compare::measure(ours, &Table::read(path)?).reading(path)?;
+            run.comparisons.push(Data { table, label, deviations, values, tolerance, passed });
+        }
+        Ok(run)
+    }
+
+    pub fn table(&self, file: &str) -> Option<&Table> {
+        self.tables.iter().find(|(listed, _)| listed.file == file).map(|(_, table)| table)
+    }
+
+    /// Whether the walls' results are best shown as coefficients.
+    pub fn has_free_stream(&self) -> bool {
+        let boundaries = self.summary["boundaries"].as_object();
+        boundaries.is_some_and(|all| all.values().any(|loads| loads.get("drag_coefficient").is_some()))
+    }
+}

@@ -1,0 +1,216 @@
+//! `fields.hdf`, written by all ranks.
+//!
+//! An HDF5 file that is killed while it grows may be lost, so the file under that name is never open for writing.
+//! A snapshot goes into a hidden draft, and the two then trade names. The new draft lacks just that snapshot,
+//! and catches up next time: each is written twice, however long the series.
+
+use super::fields::{FIELDS, WIDTH};
+use super::units::{Quantity, Units};
+use super::vtkhdf::{self, Grid, ROOT};
+use super::{InFile, Result, files, hdf};
+use crate::mesh::Mesh;
+use crate::parallel::World;
+use crate::solver::{CellFields, Driver};
+use hdf5::{Extent, File, Group, H5Type};
+use std::fs;
+use std::path::PathBuf;
+
+const LARGEST_CHUNK_ROWS: usize = 1 << 18;
+const STEPS_PER_CHUNK: usize = 64;
+
+/// Where each step's geometry starts: all share the first. With the number of dimensions of each list.
+const GEOMETRY_LISTS: [(&str, usize, i64); 5] = [
+    ("NumberOfParts", 1, 1),
+    ("PartOffsets", 1, 0),
+    ("PointOffsets", 1, 0),
+    ("CellOffsets", 2, 0),
+    ("ConnectivityIdOffsets", 2, 0),
+];
+
+/// What every snapshot of a series shares.
+pub struct Target<'a> {
+    pub path: PathBuf,
+    pub mesh: Option<&'a Mesh>,
+    pub units: Units,
+    pub driver: Driver,
+    pub cells: usize,
+    /// Where this rank's block of rows starts.
+    pub first_row: usize,
+}
+
+pub struct Series<'a> {
+    target: Target<'a>,
+    world: &'a World,
+    /// Of the snapshots that count, in output units. The file may hold later ones from before a resume.
+    times: Vec<f64>,
+    /// This rank's block of the last snapshot, if there is a draft that lacks only that one.
+    lacking: Option<Vec<CellFields>>,
+    /// Whether the file holds exactly the snapshots of `times`.
+    current: bool,
+}
+
+impl<'a> Series<'a> {
+    /// Collective. Goes on after the first `snapshots` of an existing file, or after as many as are left of them.
+    pub fn open(target: Target<'a>, snapshots: usize, world: &'a World) -> Series<'a> {
+        let stored = || {
+            let file = hdf::alone().open(&target.path).ok()?;
+            let cells = file.dataset(&format!("{ROOT}/Types")).ok()?.size();
+            vtkhdf::times(&file).ok().filter(|_| cells == target.cells)
+        };
+        let mut times = world.on_root(|| stored().unwrap_or_default());
+        times.truncate(snapshots);
+        Series { target, world, times, lacking: None, current: false }
+    }
+
+    pub fn snapshots(&self) -> usize {
+        self.times.len()
+    }
+
+    /// Collective. Adds a snapshot, given as this rank's block in output units. No time is held twice.
+    pub fn append(&mut self, time: f64, block: &[CellFields]) -> Result<()> {
+        let time = time * self.target.units.factor(Quantity::Time);
+        if self.times.last() == Some(&time) {
+            if self.current {
+                return Ok(());
+            }
+            self.times.pop();
+        }
+        self.times.push(time);
+        let written = self.write(block);
+        self.current = written.is_ok();
+        if written.is_err() {
+            self.times.pop();
+            self.discard_draft();
+        }
+        written
+    }
+
+    pub fn discard_draft(&mut self) {
+        self.lacking = None;
+        if self.world.is_root() {
+            files::discard(&files::draft_of(&self.target.path));
+        }
+    }
+
+    fn write(&mut self, block: &[CellFields]) -> Result<()> {
+        let lacking = self.lacking.take();
+        let blocks: Vec<&[CellFields]> = lacking.as_deref().into_iter().chain([block]).collect();
+        let first_step = self.times.len() - blocks.len();
+        let Target { path, mesh, cells, first_row, .. } = &self.target;
+        let prepared = mesh.map_or(Ok(()), |mesh| self.prepare_draft(mesh, first_step, lacking.is_some()));
+        self.world.agree(prepared)?;
+        hdf::fill_draft(path, self.world, |file| {
+            let mut outcome = Ok(());
+            for field in &FIELDS {
+                let dataset = file.dataset(&format!("{ROOT}/CellData/{}", field.name))?;
+                for (step, block) in (first_step..).zip(&blocks) {
+                    let rows: Vec<f64> = block.iter().flat_map(|c| field.of(c)).copied().collect();
+                    // A rank that fails goes on, since the others wait for it in the next write.
+                    outcome = outcome.and(hdf::write_rows(&dataset, step * cells + first_row, &rows));
+                }
+            }
+            outcome
+        })?;
+        let draft_kept = self.world.on_root(|| self.publish().writing(path))?;
+        self.lacking = draft_kept.then(|| block.to_vec());
+        Ok(())
+    }
+
+    /// Leaves a draft that holds the steps before `first_step` and has room for the rest.
+    fn prepare_draft(&self, mesh: &Mesh, first_step: usize, exists: bool) -> Result<()> {
+        let Target { path, units, cells, .. } = &self.target;
+        let draft = files::draft_of(path);
+        let growth = (self.times.len() - first_step + 1) * cells * WIDTH * size_of::<f64>();
+        let mut claimed = 0;
+        if !exists {
+            files::discard(&draft);
+        }
+        if exists {
+            files::require_room(path, growth)?;
+            claimed = fs::metadata(&draft).writing(path)?.len();
+        } else if first_step > 0 {
+            files::require_room(path, growth + fs::metadata(path).writing(path)?.len() as usize)?;
+            claimed = fs::copy(path, &draft).writing(path)?;
+        } else {
+            let grid = Grid::new(mesh, units.factor(Quantity::Length));
+            files::require_room(path, growth + grid.bytes())?;
+            let file = hdf::alone().create(&draft).writing(path)?;
+            self.lay_out(&file, &grid).and(file.close()).writing(path)?;
+        }
+        if self.target.driver == Driver::Transient {
+            let file = hdf::alone().open_rw(&draft).writing(path)?;
+            self.resize(&file, first_step).and(file.close()).writing(path)?;
+        }
+        files::claim_blocks(&draft, claimed).writing(path)
+    }
+
+    fn lay_out(&self, file: &File, grid: &Grid) -> hdf5::Result<()> {
+        let data = grid.write(file, &self.target.units)?;
+        let cells = grid.cells();
+        if self.target.driver == Driver::Steady {
+            return FIELDS.iter().try_for_each(|field| {
+                let shape = vtkhdf::shape_of(cells, field.components.len());
+                hdf::reserved(&data).empty::<f64>().shape(shape).create(field.name).map(drop)
+            });
+        }
+        let steps = file.group(ROOT)?.create_group("Steps")?;
+        let offsets = steps.create_group("CellDataOffsets")?;
+        let chunk_rows = cells.div_ceil(cells.div_ceil(LARGEST_CHUNK_ROWS));
+        for field in &FIELDS {
+            growing::<f64>(&data, field.name, vtkhdf::shape_of(chunk_rows, field.components.len()))?;
+            growing::<i64>(&offsets, field.name, vec![STEPS_PER_CHUNK])?;
+        }
+        for (name, dimensions, _) in GEOMETRY_LISTS {
+            growing::<i64>(&steps, name, [STEPS_PER_CHUNK, 1][..dimensions].to_vec())?;
+        }
+        growing::<f64>(&steps, "Values", vec![STEPS_PER_CHUNK])
+    }
+
+    /// Cuts or extends the series to `self.times`, and describes the steps from `first_step` on.
+    fn resize(&self, file: &File, first_step: usize) -> hdf5::Result<()> {
+        let (count, cells) = (self.times.len(), self.target.cells);
+        let steps = file.group(&format!("{ROOT}/Steps"))?;
+        hdf::set_attribute(&steps, "NSteps", count as i64)?;
+        set_tail(&steps, "Values", first_step, &self.times[first_step..])?;
+        for (name, _, value) in GEOMETRY_LISTS {
+            set_tail(&steps, name, first_step, &vec![value; count - first_step])?;
+        }
+        let offsets: Vec<i64> = (first_step..count).map(|step| (step * cells) as i64).collect();
+        for field in &FIELDS {
+            set_tail(&steps, &format!("CellDataOffsets/{}", field.name), first_step, &offsets)?;
+            let dataset = file.dataset(&format!("{ROOT}/CellData/{}", field.name))?;
+            dataset.resize(vtkhdf::shape_of(count * cells, field.components.len()))?;
+        }
+        Ok(())
+    }
+
+    /// Gives the draft the file's name. True if the file as it was has become the next draft.
+    fn publish(&self) -> std::io::Result<bool> {
+        let path = &self.target.path;
+        let (draft, swap) = (files::draft_of(path), files::beside(path, "swap"));
+        files::discard(&swap);
+        let linked = self.times.len() > 1 && fs::hard_link(path, &swap).is_ok();
+        fs::rename(&draft, path)?;
+        files::sync_name(path);
+        Ok(linked && fs::rename(&swap, &draft).is_ok())
+    }
+}
+
+/// Makes a dataset without rows, to which any number can be added.
+fn growing<T: H5Type>(group: &Group, name: &str, chunk: Vec<usize>) -> hdf5::Result<()> {
+    let mut shape = vec![Extent::resizable(0)];
+    shape.extend(chunk.get(1).copied().map(Extent::fixed));
+    hdf::reserved(group).empty::<T>().chunk(chunk).shape(shape).create(name).map(drop)
+}
+
+/// Makes a list end in `values`, the first of them in row `first`.
+fn set_tail<T: H5Type>(group: &Group, name: &str, first: usize, values: &[T]) -> hdf5::Result<()> {
+    let dataset = group.dataset(name)?;
+    let mut shape = dataset.shape();
+    shape[0] = first + values.len();
+    dataset.resize(&shape)?;
+    match shape.len() {
+        1 => dataset.write_slice(values, ndarray::s![first..]),
+        _ => dataset.write_slice(values, ndarray::s![first.., 0]),
+    }
+}

@@ -1,0 +1,119 @@
+//! What a run asks of its output folder. Lengths and states are in reference units.
+
+use super::table::Table;
+use super::units::Units;
+use crate::solver::{Boundary, Driver, State};
+use crate::vector::Vector;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Settings {
+    pub title: String,
+    pub units: Units,
+    /// A particle run is transient.
+    pub driver: Driver,
+    /// Its velocity sets the dynamic pressure and the direction of drag.
+    pub reference: State,
+    /// The area of the force coefficients.
+    pub reference_area: f64,
+    pub moment_centre: Vector,
+    /// The name and kind of each of the mesh's boundaries, in the mesh's order.
+    pub boundaries: Vec<(String, Boundary)>,
+    /// Whether the walls are a cylinder or sphere about the origin, so that a face has an angle.
+    pub round_body: bool,
+    pub lines: Vec<Line>,
+    pub probes: Vec<Probe>,
+    pub comparisons: Vec<Comparison>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Line {
+    pub name: String,
+    pub from: Vector,
+    pub to: Vector,
+    pub points: usize,
+}
+
+/// A place at which to write the distribution functions.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Probe {
+    pub name: String,
+    pub at: Vector,
+}
+
+/// A user's data, in the run's output units, to set against one of its tables.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Comparison {
+    /// As the user wrote it; see [`Settings::find_table`].
+    pub table: String,
+    pub label: String,
+    /// Only the root rank needs it.
+    pub data: Table,
+    pub tolerance: Option<Tolerance>,
+}
+
+/// The deviation allowed, as a share of a column's peak.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Tolerance {
+    Every(f64),
+    /// By column; the others are not judged.
+    Each(Vec<(String, f64)>),
+}
+
+/// The tables' file names, without `.csv`.
+pub(super) struct Stems {
+    pub lines: Vec<String>,
+    pub probes: Vec<String>,
+    /// For every boundary, wall or not.
+    pub surfaces: Vec<String>,
+}
+
+impl Settings {
+    pub(super) fn is_wall(&self, boundary: usize) -> bool {
+        matches!(self.boundaries[boundary].1, Boundary::Wall { .. })
+    }
+
+    pub(super) fn boundary_slugs(&self) -> Vec<String> {
+        super::files::slugs(self.boundaries.iter().map(|(name, _)| name.as_str()))
+    }
+
+    pub(super) fn stems(&self) -> Stems {
+        let prefixed = |prefix: &str, slugs: Vec<String>| {
+            slugs.iter().map(|s| format!("{prefix}-{s}")).collect()
+        };
+        let lines = super::files::slugs(self.lines.iter().map(|line| line.name.as_str()));
+        let probes = super::files::slugs(self.probes.iter().map(|probe| probe.name.as_str()));
+        Stems {
+            lines: prefixed("line", lines),
+            probes: prefixed("distribution", probes),
+            surfaces: prefixed("surface", self.boundary_slugs()),
+        }
+    }
+
+    /// The file of the table that `name` means, with or without `.csv` and before or after it was made safe.
+    /// The error lists the tables that a run on a mesh of these dimensions writes.
+    pub fn find_table(&self, name: &str, dimensions: usize) -> Result<String, Vec<String>> {
+        let stems = self.stems();
+        let mut known = vec![("history".to_owned(), "history")];
+        if dimensions == 1 {
+            known.push(("profile".to_owned(), "profile"));
+        }
+        for (line, stem) in self.lines.iter().zip(&stems.lines) {
+            known.push((format!("line-{}", line.name), stem));
+        }
+        for (probe, stem) in self.probes.iter().zip(&stems.probes) {
+            known.push((format!("distribution-{}", probe.name), stem));
+        }
+        for (index, stem) in stems.surfaces.iter().enumerate() {
+            if self.is_wall(index) {
+                known.push((format!("surface-{}", self.boundaries[index].0), stem));
+            }
+        }
+        let wanted = name.strip_suffix(".csv").unwrap_or(name);
+        let as_typed = known.iter().find(|(typed, _)| typed == wanted);
+        let as_file = || known.iter().find(|(_, s)| s.eq_ignore_ascii_case(wanted));
+        match as_typed.or_else(as_file) {
+            Some((_, stem)) => Ok(format!("{stem}.csv")),
+            None => Err(known.iter().map(|(_, s)| format!("{s}.csv")).collect()),
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! `summary.json`: how a run ended, its totals, and an index of its folder.
+
+use super::compare::Deviations;
+use super::loads::Loads;
+use super::settings::Settings;
+use super::units::{Quantity, System, Units};
+use crate::solver::CellFields;
+use crate::vector;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Status {
+    Converged,
+    Finished,
+    Stopped,
+    NotConverged,
+    Diverged,
+}
+
+/// What only the driver of a run knows about it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Outcome {
+    pub status: Status,
+    pub iterations: u64,
+    /// In reference units; ignored in a steady run.
+    pub time: f64,
+    pub solve_seconds: f64,
+    pub velocity_nodes: usize,
+    pub warnings: Vec<String>,
+    /// Further keys of the summary. The report shows those that are numbers or strings.
+    pub details: serde_json::Map<String, serde_json::Value>,
+}
+
+#[derive(Serialize)]
+pub struct Summary<'a> {
+    pub title: &'a str,
+    pub version: &'static str,
+    pub status: Status,
+    pub iterations: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub time: Option<f64>,
+    pub solve_seconds: f64,
+    pub ranks: usize,
+    pub dimensions: usize,
+    pub cells: usize,
+    pub velocity_nodes: usize,
+    pub simd: &'static str,
+    #[serde(flatten)]
+    pub details: serde_json::Map<String, serde_json::Value>,
+    pub units: System,
+    pub reference: Reference,
+    pub warnings: Vec<String>,
+    pub boundaries: BTreeMap<&'a str, Loads>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub q_rot_along_q_trans: Option<f64>,
+    pub tables: Vec<Listed>,
+    pub compare: Vec<Compared>,
+}
+
+/// Always in SI.
+#[derive(Serialize)]
+pub struct Reference {
+    length: f64,
+    density: f64,
+    temperature: f64,
+    speed: f64,
+    time: f64,
+    stress: f64,
+    heat_flux: f64,
+    dynamic_pressure: f64,
+    area: f64,
+}
+
+/// A table of the folder, with the name that the user gave its line, wall or probe.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Listed {
+    pub file: String,
+    pub name: String,
+}
+
+#[derive(Serialize)]
+pub struct Compared {
+    pub table: String,
+    pub label: String,
+    /// The folder's copy of the data, unless they could not be compared.
+    pub file: Option<String>,
+    #[serde(flatten)]
+    pub deviations: Deviations,
+    /// The deviation allowed in each column that is judged.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub tolerance: BTreeMap<String, f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub passed: Option<bool>,
+}
+
+impl Reference {
+    pub fn new(settings: &Settings, dimensions: usize) -> Reference {
+        let si = Units { system: System::Si, ..settings.units };
+        Reference {
+            length: si.length,
+            density: si.density,
+            temperature: si.temperature,
+            speed: si.speed,
+            time: si.factor(Quantity::Time),
+            stress: si.factor(Quantity::Pressure),
+            heat_flux: si.factor(Quantity::HeatFlux),
+            dynamic_pressure: settings.dynamic_pressure() * si.factor(Quantity::Pressure),
+            area: settings.reference_area * si.factor(Quantity::Area(dimensions.max(1))),
+        }
+    }
+}
+
+/// The share of the volume in which q_rot has a positive component along q_trans, if there is any q_rot.
+pub fn q_rot_along_q_trans(cells: &[CellFields], volumes: impl Iterator<Item = f64>) -> Option<f64> {
+    let (mut along, mut total) = (0.0, 0.0);
+    for (cell, volume) in cells.iter().zip(volumes) {
+        total += volume;
+        if vector::dot(cell.q_rot, cell.q_trans) > 0.0 {
+            along += volume;
+        }
+    }
+    cells.iter().any(|cell| cell.q_rot != vector::ZERO).then_some(along / total)
+}

@@ -1,0 +1,107 @@
+//! Named columns of numbers, and their CSV form.
+
+use super::files::write_atomically;
+use super::{InFile, Result};
+use std::fmt::Write;
+use std::path::Path;
+
+/// All columns have one length. NaN stands for a missing value.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Table {
+    pub names: Vec<String>,
+    pub columns: Vec<Vec<f64>>,
+}
+
+impl Table {
+    pub fn push(&mut self, name: impl Into<String>, values: impl IntoIterator<Item = f64>) {
+        self.names.push(name.into());
+        self.columns.push(values.into_iter().collect());
+    }
+
+    pub fn rows(&self) -> usize {
+        self.columns.first().map_or(0, Vec::len)
+    }
+
+    /// Letter case does not matter.
+    pub fn column(&self, name: &str) -> Option<&[f64]> {
+        let same = |known: &String| known.eq_ignore_ascii_case(name);
+        Some(&self.columns[self.names.iter().position(same)?])
+    }
+
+    pub fn to_csv(&self) -> String {
+        self.header() + &self.body()
+    }
+
+    /// The names are the program's own, so none needs quoting.
+    pub(super) fn header(&self) -> String {
+        self.names.join(",") + "\n"
+    }
+
+    /// Each number has the fewest digits that read back to the same bits.
+    pub(super) fn body(&self) -> String {
+        let mut text = String::new();
+        for row in 0..self.rows() {
+            for column in &self.columns {
+                let _ = match column[row] {
+                    0.0 => write!(text, "0,"),
+                    v if (1e-4..1e15).contains(&v.abs()) => write!(text, "{v},"),
+                    v => write!(text, "{v:e},"),
+                };
+            }
+            text.pop();
+            text.push('\n');
+        }
+        text
+    }
+
+    pub(super) fn write(&self, path: &Path) -> Result<()> {
+        write_atomically(path, self.to_csv().as_bytes())
+    }
+
+    /// Reads a table that this program wrote, less a last row that is still being written.
+    pub(super) fn read(path: &Path) -> Result<Table> {
+        let text = std::fs::read_to_string(path).reading(path)?;
+        Table::parse(&text).reading(path)
+    }
+
+    pub(super) fn parse(text: &str) -> std::result::Result<Table, String> {
+        let mut lines = text[..text.rfind('\n').unwrap_or(0)].lines();
+        let mut table = Table::default();
+        for name in lines.next().into_iter().flat_map(|line| line.split(',')) {
+            table.push(name, []);
+        }
+        for (row, line) in lines.enumerate() {
+            let damaged = || format!("line {} is not a full row of numbers", row + 2);
+            let mut cells = line.split(',');
+            for column in &mut table.columns {
+                let value = cells.next().and_then(|cell| cell.parse().ok());
+                column.push(value.ok_or_else(damaged)?);
+            }
+        }
+        Ok(table)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+        #[test]
+        fn numbers_read_back_exactly(values in prop::collection::vec(any::<f64>(), 0..20)) {
+            let mut table = Table::default();
+            table.push("a", values.iter().copied());
+            table.push("b", values.iter().map(|v| v.abs().powf(0.03)));
+            prop_assert_eq!(Table::parse(&table.to_csv()), Ok(table));
+        }
+    }
+
+    #[test]
+    fn an_unfinished_row_is_left_out_and_a_short_one_refused() {
+        assert_eq!(Table::parse("a,b\n1,2\n3,4").unwrap().rows(), 1);
+        assert!(Table::parse("a,b\n1\n").unwrap_err().contains("line 2"));
+    }
+}

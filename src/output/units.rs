@@ -1,0 +1,111 @@
+//! From the solver's reference units to the units of the output.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum System {
+    Si,
+    Reference,
+}
+
+/// The reference units in SI, and the system in which results are written.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Units {
+    #[serde(rename = "units")]
+    pub system: System,
+    pub length: f64,
+    pub density: f64,
+    pub temperature: f64,
+    /// √(2RT).
+    pub speed: f64,
+}
+
+/// A kind of quantity. Those summed over a boundary carry the mesh's dimensions: they are per unit depth in 2-D
+/// and per unit area in 1-D.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Quantity {
+    Number,
+    Length,
+    Time,
+    Density,
+    Speed,
+    Temperature,
+    Pressure,
+    HeatFlux,
+    Area(usize),
+    MassFlow(usize),
+    Force(usize),
+    Moment(usize),
+    Power(usize),
+    /// A distribution function over so many velocity components.
+    MassPerVelocity(usize),
+    EnergyPerVelocity(usize),
+}
+
+impl Units {
+    /// What a value in reference units is multiplied by on its way out.
+    pub fn factor(&self, quantity: Quantity) -> f64 {
+        if self.system == System::Reference {
+            return 1.0;
+        }
+        let mass_flux = self.density * self.speed;
+        let area = |dimensions: usize| self.length.powi(dimensions as i32 - 1);
+        match quantity {
+            Quantity::Number => 1.0,
+            Quantity::Length => self.length,
+            Quantity::Time => self.length / self.speed,
+            Quantity::Density => self.density,
+            Quantity::Speed => self.speed,
+            Quantity::Temperature => self.temperature,
+            Quantity::Pressure => mass_flux * self.speed,
+            Quantity::HeatFlux => mass_flux * self.speed * self.speed,
+            Quantity::Area(d) => area(d),
+            Quantity::MassFlow(d) => mass_flux * area(d),
+            Quantity::Force(d) => self.factor(Quantity::Pressure) * area(d),
+            Quantity::Moment(d) => self.factor(Quantity::Force(d)) * self.length,
+            Quantity::Power(d) => self.factor(Quantity::HeatFlux) * area(d),
+            Quantity::MassPerVelocity(d) => self.density / self.speed.powi(d as i32),
+            Quantity::EnergyPerVelocity(d) => self.density / self.speed.powi(d as i32 - 2),
+        }
+    }
+}
+
+impl Quantity {
+    /// The unit, as it stands on an axis.
+    pub fn symbol(self, system: System) -> &'static str {
+        let by_dimensions = |d: usize, symbols: [(&'static str, &'static str); 3]| {
+            symbols[d.clamp(1, 3) - 1]
+        };
+        let (si, reference) = match self {
+            Quantity::Number => ("", ""),
+            Quantity::Length => ("m", "L"),
+            Quantity::Time => ("s", "L/U"),
+            Quantity::Density => ("kg/m³", "ρ₀"),
+            Quantity::Speed => ("m/s", "U"),
+            Quantity::Temperature => ("K", "T₀"),
+            Quantity::Pressure => ("Pa", "ρ₀U²"),
+            Quantity::HeatFlux => ("W/m²", "ρ₀U³"),
+            Quantity::Area(d) => by_dimensions(d, [("", ""), ("m", "L"), ("m²", "L²")]),
+            Quantity::MassFlow(d) => by_dimensions(
+                d,
+                [("kg/(m² s)", "ρ₀U"), ("kg/(m s)", "ρ₀UL"), ("kg/s", "ρ₀UL²")],
+            ),
+            Quantity::Force(d) => {
+                by_dimensions(d, [("Pa", "ρ₀U²"), ("N/m", "ρ₀U²L"), ("N", "ρ₀U²L²")])
+            }
+            Quantity::Moment(d) => {
+                by_dimensions(d, [("N/m", "ρ₀U²L"), ("N", "ρ₀U²L²"), ("N m", "ρ₀U²L³")])
+            }
+            Quantity::Power(d) => {
+                by_dimensions(d, [("W/m²", "ρ₀U³"), ("W/m", "ρ₀U³L"), ("W", "ρ₀U³L²")])
+            }
+            Quantity::MassPerVelocity(d) => by_dimensions(d, [("kg s/m⁴", "ρ₀/U"), ("kg s²/m⁵", "ρ₀/U²"), ("kg s³/m⁶", "ρ₀/U³")]),
+            Quantity::EnergyPerVelocity(d) => by_dimensions(d, [("J s/m⁴", "ρ₀U"), ("J s²/m⁵", "ρ₀"), ("J s³/m⁶", "ρ₀/U")]),
+        };
+        match system {
+            System::Si => si,
+            System::Reference => reference,
+        }
+    }
+}

@@ -1,0 +1,184 @@
+//! The layout of a VTKHDF unstructured grid, and reading one of ours back.
+
+use super::fields::FIELDS;
+use super::hdf;
+use super::units::{System, Units};
+use super::{InFile, Result};
+use crate::mesh::{Mesh, Shape};
+use crate::solver::CellFields;
+use crate::vector::{self, Vector};
+use hdf5::types::FixedAscii;
+use hdf5::{File, Group, H5Type};
+use ndarray::{ArrayView2, s};
+use std::path::Path;
+
+pub const ROOT: &str = "VTKHDF";
+
+/// Cells as VTK holds them.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Grid {
+    pub points: Vec<Vector>,
+    pub types: Vec<u8>,
+    /// One more than there are cells.
+    pub offsets: Vec<i64>,
+    pub connectivity: Vec<i64>,
+}
+
+const CELL_TYPES: [(Shape, u8, usize); 8] = [
+    (Shape::Point, 1, 1),
+    (Shape::Line, 3, 2),
+    (Shape::Triangle, 5, 3),
+    (Shape::Quadrilateral, 9, 4),
+    (Shape::Tetrahedron, 10, 4),
+    (Shape::Hexahedron, 12, 8),
+    (Shape::Prism, 13, 6),
+    (Shape::Pyramid, 14, 5),
+];
+
+pub fn cell_type(shape: Shape) -> u8 {
+    let known = CELL_TYPES.iter().find(|entry| entry.0 == shape);
+    known.expect("every shape is listed").1
+}
+
+impl Grid {
+    pub fn new(mesh: &Mesh, length: f64) -> Grid {
+        Grid {
+            points: mesh.points.iter().map(|&p| vector::scale(p, length)).collect(),
+            types: mesh.shapes.iter().map(|&shape| cell_type(shape)).collect(),
+            offsets: mesh.node_offsets.iter().map(|&o| o as i64).collect(),
+            connectivity: mesh.nodes.iter().map(|&n| i64::from(n)).collect(),
+        }
+    }
+
+    pub fn cells(&self) -> usize {
+        self.types.len()
+    }
+
+    pub fn nodes(&self, cell: usize) -> &[i64] {
+        &self.connectivity[self.offsets[cell] as usize..self.offsets[cell + 1] as usize]
+    }
+
+    /// The mean of a cell's nodes.
+    pub fn middle(&self, cell: usize) -> Vector {
+        let nodes = self.nodes(cell);
+        let corners = nodes.iter().map(|&node| self.points[node as usize]);
+        vector::scale(corners.fold(vector::ZERO, vector::add), 1.0 / nodes.len() as f64)
+    }
+
+    pub fn bytes(&self) -> usize {
+        8 * (3 * self.points.len() + 2 * self.offsets.len() + self.connectivity.len())
+    }
+
+    /// Writes all but the cell data, and returns the group for those.
+    pub fn write(&self, file: &File, units: &Units) -> hdf5::Result<Group> {
+        let root = file.create_group(ROOT)?;
+        root.new_attr_builder().with_data(&[2i64, 0]).create("Version")?;
+        let kind = FixedAscii::<16>::from_ascii("UnstructuredGrid").expect("16 ASCII bytes");
+        hdf::set_attribute(&root, "Type", kind)?;
+        for (name, count) in [
+            ("NumberOfPoints", self.points.len()),
+            ("NumberOfCells", self.cells()),
+            ("NumberOfConnectivityIds", self.connectivity.len()),
+        ] {
+            write_array(&root, name, &[count as i64], 1)?;
+        }
+        write_array(&root, "Points", self.points.as_flattened(), 3)?;
+        write_array(&root, "Types", &self.types, 1)?;
+        write_array(&root, "Offsets", &self.offsets, 1)?;
+        write_array(&root, "Connectivity", &self.connectivity, 1)?;
+        hdf::set_attribute(file, "in_si_units", u8::from(units.system == System::Si))?;
+        hdf::set_attribute(file, "reference_length", units.length)?;
+        hdf::set_attribute(file, "reference_density", units.density)?;
+        hdf::set_attribute(file, "reference_temperature", units.temperature)?;
+        hdf::set_attribute(file, "reference_speed", units.speed)?;
+        root.create_group("CellData")
+    }
+
+    pub fn read(file: &File) -> hdf5::Result<Grid> {
+        let array = |name: &str| file.dataset(&format!("{ROOT}/{name}"));
+        let grid = Grid {
+            points: array("Points")?.read_raw::<f64>()?.as_chunks().0.to_vec(),
+            types: array("Types")?.read_raw()?,
+            offsets: array("Offsets")?.read_raw()?,
+            connectivity: array("Connectivity")?.read_raw()?,
+        };
+        if grid.is_sound() { Ok(grid) } else { Err("its mesh is damaged".into()) }
+    }
+
+    fn is_sound(&self) -> bool {
+        let size_fits = |(&kind, ends): (&u8, &[i64])| {
+            let size = ends[1].wrapping_sub(ends[0]);
+            CELL_TYPES.iter().any(|entry| entry.1 == kind && entry.2 as i64 == size)
+        };
+        self.cells() > 0
+            && self.offsets.len() == self.cells() + 1
+            && self.offsets[0] == 0
+            && self.offsets[self.cells()] == self.connectivity.len() as i64
+            && self.types.iter().zip(self.offsets.windows(2)).all(size_fits)
+            && self.connectivity.iter().all(|n| (0..self.points.len() as i64).contains(n))
+            && self.points.as_flattened().iter().all(|x| x.is_finite())
+    }
+}
+
+/// One dimension for rows of one number, two otherwise.
+pub fn shape_of(rows: usize, width: usize) -> Vec<usize> {
+    if width == 1 { vec![rows] } else { vec![rows, width] }
+}
+
+pub fn write_array<T: H5Type>(group: &Group, name: &str, data: &[T], width: usize) -> hdf5::Result<()> {
+    let builder = hdf::reserved(group).empty::<T>();
+    builder.shape(shape_of(data.len() / width, width)).create(name)?.write_raw(data)
+}
+
+/// The times of a file's snapshots; none for a steady run.
+pub fn times(file: &File) -> hdf5::Result<Vec<f64>> {
+    let root = file.group(ROOT)?;
+    if !root.link_exists("Steps") {
+        return Ok(Vec::new());
+    }
+    root.dataset("Steps/Values")?.read_raw()
+}
+
+/// The last snapshot of a `fields.hdf`, in its own units.
+pub struct Snapshot {
+    pub grid: Grid,
+    pub units: Units,
+    pub cells: Vec<CellFields>,
+}
+
+impl Snapshot {
+    pub fn read(path: &Path) -> Result<Snapshot> {
+        std::fs::File::open(path).reading(path)?;
+        let snapshot = hdf::alone().open(path).and_then(|file| Snapshot::from_file(&file));
+        let foreign = |error| format!("it is damaged, or not the fields.hdf of a run ({error})");
+        snapshot.map_err(foreign).reading(path)
+    }
+
+    fn from_file(file: &File) -> hdf5::Result<Snapshot> {
+        let grid = Grid::read(file)?;
+        let first = times(file)?.len().saturating_sub(1) * grid.cells();
+        let last = first + grid.cells();
+        let mut cells = vec![CellFields::default(); grid.cells()];
+        for field in &FIELDS {
+            let dataset = file.dataset(&format!("{ROOT}/CellData/{}", field.name))?;
+            let width = field.components.len();
+            let values = match width {
+                1 => dataset.read_slice_1d::<f64, _>(s![first..last])?.into_dyn(),
+                _ => dataset.read_slice_2d(s![first..last, ..width])?.into_dyn(),
+            };
+            let values: ArrayView2<f64> = values.view().into_shape_with_order((grid.cells(), width))?;
+            for (cell, row) in cells.iter_mut().zip(values.rows()) {
+                field.of_mut(cell).iter_mut().zip(row).for_each(|(to, from)| *to = *from);
+            }
+        }
+        let in_si = hdf::attribute::<u8>(file, "in_si_units")? != 0;
+        let units = Units {
+            system: if in_si { System::Si } else { System::Reference },
+            length: hdf::attribute(file, "reference_length")?,
+            density: hdf::attribute(file, "reference_density")?,
+            temperature: hdf::attribute(file, "reference_temperature")?,
+            speed: hdf::attribute(file, "reference_speed")?,
+        };
+        Ok(Snapshot { grid, units, cells })
+    }
+}

@@ -1,0 +1,164 @@
+//! A run's output folder, from its first history row to its summary.
+
+use super::blocks::Blocks;
+use super::ending::Ending;
+use super::fields::{self, WIDTH};
+use super::files::{FIELDS_FILE, HISTORY};
+use super::history::History;
+use super::series::{Series, Target};
+use super::settings::Settings;
+use super::summary::Outcome;
+use super::table::Table;
+use super::units::Quantity;
+use super::{InFile, Result, loads, samples};
+use crate::mesh::{Locator, Mesh};
+use crate::parallel::{Part, World};
+use crate::solver::{CellFields, Driver, Flow, Residuals};
+use serde::{Deserialize, Serialize};
+use std::path::{Path, PathBuf};
+
+const RESIDUALS: [&str; 4] = ["density", "momentum", "energy", "rotational_energy"];
+
+/// How far the history and the time series had come. A checkpoint keeps this, and a resume cuts them back to it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Marks {
+    pub history_rows: u64,
+    pub snapshots: u64,
+}
+
+/// All methods are collective.
+pub struct Output<'a> {
+    folder: PathBuf,
+    settings: &'a Settings,
+    mesh: Option<&'a Mesh>,
+    part: &'a Part,
+    world: &'a World,
+    blocks: Blocks<'a>,
+    series: Series<'a>,
+    history: Option<History>,
+    warnings: Vec<String>,
+}
+
+impl<'a> Output<'a> {
+    /// The root rank, and no other, has the mesh. `marks` are a checkpoint's, or the default for a fresh run.
+    pub fn open(
+        folder: &Path,
+        settings: &'a Settings,
+        mesh: Option<&'a Mesh>,
+        part: &'a Part,
+        world: &'a World,
+        marks: Marks,
+    ) -> Result<Output<'a>> {
+        let open_history = || {
+            std::fs::create_dir_all(folder).writing(folder)?;
+            History::open(&folder.join(HISTORY), marks.history_rows)
+        };
+        let history = world.agree(world.is_root().then(open_history).transpose())?;
+        let blocks = Blocks::new(part, world);
+        let target = Target {
+            path: folder.join(FIELDS_FILE),
+            mesh,
+            units: settings.units,
+            driver: settings.driver,
+            cells: part.total_cells,
+            first_row: blocks.rows(&blocks.whole()).start,
+        };
+        let series = Series::open(target, marks.snapshots as usize, world);
+        let mut warnings = Vec::new();
+        if (series.snapshots() as u64) < marks.snapshots {
+            warnings.push(format!("{FIELDS_FILE} had lost snapshots from before this run was resumed"));
+        }
+        if history.as_ref().is_some_and(|history| history.rows() < marks.history_rows) {
+            warnings.push(format!("{HISTORY} had lost rows from before this run was resumed"));
+        }
+        Ok(Output { folder: folder.to_owned(), settings, mesh, part, world, blocks, series, history, warnings })
+    }
+
+    /// Adds a row to the history: residuals and loads, or in 0-D the fields.
+    pub fn record(&mut self, flow: &mut dyn Flow, iterations: u64, time: f64, residuals: &Residuals) -> Result<()> {
+        let mut row = Table::default();
+        match self.settings.driver {
+            Driver::Steady => {
+                row.push("iteration", [iterations as f64]);
+                row.push("error", [residuals.error]);
+            }
+            Driver::Transient => {
+                row.push("time", [time * self.settings.units.factor(Quantity::Time)]);
+                row.push("step", [iterations as f64]);
+            }
+        }
+        if self.part.dimensions == 0 {
+            fields::push_columns(&mut row, &self.block(flow));
+        } else {
+            for (name, change) in RESIDUALS.iter().zip(residuals.change) {
+                row.push(format!("residual_{name}"), [change]);
+            }
+            loads::push_columns(&mut row, self.settings, self.part.dimensions, &flow.boundary_totals());
+        }
+        self.world.agree(self.history.as_mut().map_or(Ok(()), |history| history.append(&row)))
+    }
+
+    /// Adds the flow as it stands to the time series.
+    pub fn snapshot(&mut self, flow: &mut dyn Flow, time: f64) -> Result<()> {
+        let block = self.block(flow);
+        self.series.append(time, &block)
+    }
+
+    /// Waits until the history is on the disk, so that a checkpoint may count on it.
+    pub fn marks(&mut self) -> Result<Marks> {
+        let history = self.history.as_ref();
+        let history_rows = self.world.on_root(|| history.map_or(Ok(0), |h| h.sync().map(|()| h.rows())))?;
+        Ok(Marks { history_rows, snapshots: self.series.snapshots() as u64 })
+    }
+
+    /// Writes the last fields, the tables and the summary. Returns the summary's warnings on the root.
+    pub fn finish(mut self, flow: &mut dyn Flow, mut outcome: Outcome) -> Result<Vec<String>> {
+        let block = self.block(flow);
+        self.series.append(outcome.time, &block)?;
+        self.series.discard_draft();
+        let cells = self.world.gather(&block);
+        let fluxes = self.world.gather(&flow.face_fluxes());
+        let totals = flow.boundary_totals();
+        let samples = !(self.settings.lines.is_empty() && self.settings.probes.is_empty());
+        let locator = self.mesh.filter(|_| samples).map(Locator::new);
+        let distributions = self.distributions(flow, locator.as_ref());
+        outcome.warnings.append(&mut self.warnings);
+        let ending = |mesh| Ending {
+            folder: &self.folder,
+            settings: self.settings,
+            mesh,
+            locator,
+            cells,
+            fluxes,
+            totals,
+            distributions,
+            ranks: self.world.size(),
+            simd: flow.simd(),
+        };
+        let written = self.mesh.map(ending).map_or(Ok(Vec::new()), |ending| ending.write(outcome));
+        self.world.agree(written)
+    }
+
+    /// This rank's block of the fields, in output units.
+    fn block(&self, flow: &mut dyn Flow) -> Vec<CellFields> {
+        let owned = flow.fields();
+        let fill = |cell: usize, row: &mut [f64]| row.copy_from_slice(fields::numbers(&owned[cell]));
+        let mut block = bytemuck::cast_slice(&self.blocks.collect(&self.blocks.whole(), WIDTH, fill)).to_vec();
+        fields::to_output_units(&mut block, &self.settings.units);
+        block
+    }
+
+    /// On the root, a table for each probe that lies in the mesh.
+    fn distributions(&self, flow: &dyn Flow, locator: Option<&Locator>) -> Vec<Option<Table>> {
+        let owned = &self.part.global_cells[..self.part.owned];
+        let table_at = |at| {
+            let cell = self.world.on_root(|| locator.and_then(|locator| locator.cell_at(at)));
+            let local = owned.iter().position(|&global| Some(global as usize) == cell);
+            let table = local.map(|local| samples::distribution(&flow.distribution(local), &self.settings.units));
+            let bytes = table.map_or(Vec::new(), |table| table.to_csv().into_bytes());
+            let text = String::from_utf8(self.world.gather(&bytes)).ok()?;
+            cell.and(Table::parse(&text).ok())
+        };
+        self.settings.probes.iter().map(|probe| table_at(probe.at)).collect()
+    }
+}
