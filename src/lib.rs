@@ -3,7 +3,6 @@
 mod gas;
 mod kinetic;
 mod mesh;
-mod output;
 mod parallel;
 mod solver;
 mod text;
