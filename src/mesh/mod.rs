@@ -1,19 +1,28 @@
 //! Meshes of 0 to 3 dimensions: generators, readers and geometry.
 
-use crate::vector::Vector;
+mod assemble;
+mod generate;
+mod geometry;
+mod layers;
+mod locate;
+mod periodic;
+mod read;
+mod shape;
+
+pub use generate::{Axis, Body, Generator, Invalid, Portion};
+pub use locate::Locator;
+pub use read::read;
+pub use shape::Shape;
+
+use crate::vector::{self, Vector};
 use serde::{Deserialize, Serialize};
 
-/// A cell's shape. Its nodes are in VTK's order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Shape {
-    Point,
-    Line,
-    Triangle,
-    Quadrilateral,
-    Tetrahedron,
-    Hexahedron,
-    Prism,
-    Pyramid,
+/// Faces are numbered in 32 bits, and a cell has up to six.
+pub const MOST_CELLS: usize = 500_000_000;
+
+/// About the most memory that the root rank needs to build, hold and divide a mesh, in bytes.
+pub fn memory_needed(cells: f64, dimensions: usize) -> f64 {
+    cells * [500.0, 500.0, 750.0, 1000.0][dimensions]
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -22,7 +31,7 @@ pub struct Cell {
     pub centre: Vector,
     /// Length in 1-D, area in 2-D; 1 for the point.
     pub volume: f64,
-    /// The cell's faces, in an order that no partition changes.
+    /// The cell's faces, in the order of its shape's sides.
     pub faces: Vec<u32>,
 }
 
@@ -62,4 +71,48 @@ pub struct Mesh {
     pub faces: Vec<Face>,
     /// Periodic boundaries keep their names here, but have no faces once they are joined.
     pub boundaries: Vec<String>,
+}
+
+impl Mesh {
+    pub fn cell_nodes(&self, cell: usize) -> &[u32] {
+        &self.nodes[self.node_offsets[cell]..self.node_offsets[cell + 1]]
+    }
+
+    /// A face's nodes on its owner's side, in the order that gives its normal by the right-hand rule.
+    pub fn face_nodes(&self, face: usize) -> Vec<u32> {
+        let owner = self.faces[face].owner as usize;
+        let side = (self.cells[owner].faces.iter()).position(|&own| own as usize == face);
+        let side = side.expect("a cell lists the faces that it owns");
+        self.side_nodes(owner, side).collect()
+    }
+
+    fn side_nodes(&self, cell: usize, side: usize) -> impl Iterator<Item = u32> {
+        let nodes = self.cell_nodes(cell);
+        self.shapes[cell].sides()[side].iter().map(|&k| nodes[k])
+    }
+
+    /// The lowest and the highest corner of the box around the mesh.
+    pub fn bounds(&self) -> [Vector; 2] {
+        geometry::bounds(self.points.iter().copied())
+    }
+
+    fn bounds_of(&self, nodes: &[u32]) -> [Vector; 2] {
+        geometry::bounds(nodes.iter().map(|&node| self.points[node as usize]))
+    }
+
+    /// Multiplies every length by a positive factor.
+    pub fn scale(&mut self, factor: f64) {
+        let stretch = |place: &mut Vector| *place = vector::scale(*place, factor);
+        let dimensions = self.dimensions as i32;
+        self.points.iter_mut().for_each(stretch);
+        for cell in &mut self.cells {
+            stretch(&mut cell.centre);
+            cell.volume *= factor.powi(dimensions);
+        }
+        for face in &mut self.faces {
+            stretch(&mut face.centre);
+            stretch(&mut face.shift);
+            face.area *= factor.powi(dimensions - 1);
+        }
+    }
 }

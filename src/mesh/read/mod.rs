@@ -1,0 +1,64 @@
+//! Mesh files: Gmsh's MSH 2.2 and 4.1, as text or binary, and SU2.
+
+mod gmsh;
+mod listing;
+mod scanner;
+mod su2;
+
+use super::Mesh;
+use crate::text;
+use std::io::Read;
+use std::path::Path;
+
+/// Decoding a text may copy it this often.
+const TEXT_COPIES: u64 = 4;
+
+/// Reads a mesh, whose format is told from its content, and multiplies its lengths by `scale`.
+/// A file that would need more than `memory_limit` bytes is refused. The error names the file and the remedy.
+pub fn read(path: &Path, scale: f64, memory_limit: u64) -> Result<Mesh, String> {
+    let name = path.display();
+    let unreadable = |error| format!("cannot read {name}: {error}");
+    let metadata = std::fs::metadata(path).map_err(unreadable)?;
+    if !metadata.is_file() {
+        return Err(format!("{name} is not a file"));
+    }
+    let size = metadata.len();
+    let in_file = |reason| format!("{name}: {reason}");
+    listing::fits("the file", size as f64 * TEXT_COPIES as f64, memory_limit).map_err(in_file)?;
+    let mut bytes = Vec::with_capacity(size as usize);
+    std::fs::File::open(path)
+        .and_then(|file| file.take(size).read_to_end(&mut bytes))
+        .map_err(unreadable)?;
+    let mut mesh = parse(bytes, memory_limit).map_err(in_file)?;
+    mesh.scale(scale);
+    if !mesh.cells.iter().all(|cell| cell.volume.is_normal()) {
+        return Err(in_file(
+            "its cells are too small or too large to compute with; check mesh.scale".into(),
+        ));
+    }
+    Ok(mesh)
+}
+
+fn parse(mut bytes: Vec<u8>, memory_limit: u64) -> Result<Mesh, String> {
+    let unusual = |byte: &u8| matches!(byte, 0 | b'\r' | 0x1a | 0x80..);
+    if !gmsh::is_binary(&bytes) && bytes.iter().any(unusual) {
+        bytes = text::decode(&bytes).into_bytes();
+    }
+    let holds = |word: &[u8]| {
+        let mut lines = bytes.split(|&byte| byte == b'\n');
+        lines.any(|line| line.trim_ascii_start().starts_with(word))
+    };
+    let listing = if holds(b"$MeshFormat") {
+        gmsh::parse(&bytes, memory_limit)?
+    } else if holds(b"NDIME") {
+        su2::parse(&String::from_utf8_lossy(&bytes), memory_limit)?
+    } else if bytes.trim_ascii().is_empty() {
+        return Err("the file is empty; save the mesh again from Gmsh".into());
+    } else {
+        return Err("this is neither a Gmsh MSH 2.2 or 4.1 mesh nor an SU2 mesh; to mesh a .geo file or convert \
+             another format, run `gmsh -2 FILE -o mesh.msh` (-3 for a 3-D mesh)"
+            .into());
+    };
+    drop(bytes);
+    listing.into_mesh()
+}

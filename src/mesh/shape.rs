@@ -1,0 +1,78 @@
+//! The shapes of cells, and how their nodes make their sides.
+
+use serde::{Deserialize, Serialize};
+
+/// A cell's shape. Its nodes are in VTK's order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Shape {
+    Point,
+    Line,
+    Triangle,
+    Quadrilateral,
+    Tetrahedron,
+    Hexahedron,
+    Prism,
+    Pyramid,
+}
+
+impl Shape {
+    pub(super) const ALL: [Shape; 8] = [
+        Shape::Point,
+        Shape::Line,
+        Shape::Triangle,
+        Shape::Quadrilateral,
+        Shape::Tetrahedron,
+        Shape::Hexahedron,
+        Shape::Prism,
+        Shape::Pyramid,
+    ];
+
+    pub fn dimensions(self) -> usize {
+        match self {
+            Shape::Point => 0,
+            Shape::Line => 1,
+            Shape::Triangle | Shape::Quadrilateral => 2,
+            _ => 3,
+        }
+    }
+
+    pub fn nodes(self) -> usize {
+        self.mirrored().len()
+    }
+
+    /// The number that VTK and SU2 give this shape.
+    pub fn vtk_type(self) -> u8 {
+        [1, 3, 5, 9, 10, 12, 13, 14][self as usize]
+    }
+
+    /// The nodes of each side, anticlockwise as seen from outside.
+    #[rustfmt::skip]
+    pub(super) fn sides(self) -> &'static [&'static [usize]] {
+        match self {
+            Shape::Point => &[],
+            Shape::Line => &[&[0], &[1]],
+            Shape::Triangle => &[&[0, 1], &[1, 2], &[2, 0]],
+            Shape::Quadrilateral => &[&[0, 1], &[1, 2], &[2, 3], &[3, 0]],
+            Shape::Tetrahedron => &[&[0, 1, 3], &[1, 2, 3], &[2, 0, 3], &[0, 2, 1]],
+            Shape::Hexahedron => &[
+                &[0, 4, 7, 3], &[1, 2, 6, 5], &[0, 1, 5, 4], &[3, 7, 6, 2], &[0, 3, 2, 1], &[4, 5, 6, 7],
+            ],
+            Shape::Prism => &[&[0, 1, 2], &[3, 5, 4], &[0, 3, 4, 1], &[1, 4, 5, 2], &[2, 5, 3, 0]],
+            Shape::Pyramid => &[&[0, 3, 2, 1], &[0, 1, 4], &[1, 2, 4], &[2, 3, 4], &[3, 0, 4]],
+        }
+    }
+
+    /// The order of nodes that turns a cell inside out.
+    pub(super) fn mirrored(self) -> &'static [usize] {
+        match self {
+            Shape::Point => &[0],
+            Shape::Line => &[1, 0],
+            Shape::Triangle => &[0, 2, 1],
+            Shape::Quadrilateral => &[0, 3, 2, 1],
+            Shape::Tetrahedron => &[0, 2, 1, 3],
+            Shape::Hexahedron => &[0, 3, 2, 1, 4, 7, 6, 5],
+            Shape::Prism => &[0, 2, 1, 3, 5, 4],
+            Shape::Pyramid => &[0, 3, 2, 1, 4],
+        }
+    }
+}
