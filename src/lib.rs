@@ -3,6 +3,7 @@
 mod gas;
 mod kinetic;
 mod mesh;
+mod output;
 mod parallel;
 mod solver;
 mod text;

@@ -32,7 +32,8 @@ impl Kernel {
     fn shares_times_z(self, gas: &Gas) -> [f64; 2] {
         let (nu, eta, alpha) = (gas.nu(), 2.5 - gas.viscosity_index, gas.vss_alpha);
         // At one viscosity VSS molecules collide at another rate than VHS ones, so each collision must do less or more.
-        let common = (1.0 + eta) / (5.0 * (3.0 + nu)) * 6.0 * alpha / ((alpha + 1.0) * (alpha + 2.0));
+        let common =
+            (1.0 + eta) / (5.0 * (3.0 + nu)) * 6.0 * alpha / ((alpha + 1.0) * (alpha + 2.0));
         match self {
             Kernel::Pullin => [2.0 * eta / 3.0, 1.0].map(|share| share * (3.0 + 2.0 * nu) * common),
             Kernel::PullinEqual | Kernel::BorgnakkeLarsen => [2.0 * (eta + nu) * common; 2],
@@ -85,10 +86,18 @@ impl Collider {
         };
         // The scale gives a gas in equilibrium 4/vss_factor collisions per molecule in a relaxation time.
         let (temperature, rate_power) = (gas.viscosity_temperature, 2.0 * eta - 3.0);
-        let frequency = 4.0 / vss_factor(gas.viscosity_index, gas.vss_alpha) / gas.relaxation_time(1.0, temperature);
-        let mean_power = (4.0 * gas.gas_constant * temperature).powf(0.5 * rate_power) * libm::tgamma(eta)
+        let frequency = 4.0
+            / vss_factor(gas.viscosity_index, gas.vss_alpha)
+            / gas.relaxation_time(1.0, temperature);
+        let mean_power = (4.0 * gas.gas_constant * temperature).powf(0.5 * rate_power)
+            * libm::tgamma(eta)
             / libm::tgamma(1.5);
-        Collider { exchange, vss_alpha: gas.vss_alpha, rate_scale: frequency / mean_power, rate_power }
+        Collider {
+            exchange,
+            vss_alpha: gas.vss_alpha,
+            rate_scale: frequency / mean_power,
+            rate_power,
+        }
     }
 
     /// How often a molecule collides in a gas of unit density that passes it at this speed.
@@ -99,7 +108,11 @@ impl Collider {
     pub fn collide(&self, [a, b]: [Molecule; 2], rng: &mut impl Rng) -> [Molecule; 2] {
         let centre = vector::scale(vector::add(a.velocity, b.velocity), 0.5);
         let relative = vector::sub(a.velocity, b.velocity);
-        let before = [a.rotational_energy, b.rotational_energy, 0.25 * vector::dot(relative, relative)];
+        let before = [
+            a.rotational_energy,
+            b.rotational_energy,
+            0.25 * vector::dot(relative, relative),
+        ];
         let [first, second, translational] = match &self.exchange {
             Exchange::Pullin(laws) => exchange(before, laws.each_ref().map(|law| law.sample(rng))),
             Exchange::BorgnakkeLarsen(share, [s4, s5]) if rng.random_bool(*share) => {
@@ -109,16 +122,30 @@ impl Collider {
         };
         let half = vector::scale(self.scatter(relative, rng), translational.sqrt());
         [
-            Molecule { velocity: vector::add(centre, half), rotational_energy: first },
-            Molecule { velocity: vector::sub(centre, half), rotational_energy: second },
+            Molecule {
+                velocity: vector::add(centre, half),
+                rotational_energy: first,
+            },
+            Molecule {
+                velocity: vector::sub(centre, half),
+                rotational_energy: second,
+            },
         ]
     }
 
     /// The new direction of relative motion, by the VSS law, which is isotropic for α = 1.
     fn scatter(&self, relative: Vector, rng: &mut impl Rng) -> Vector {
         let unit = |v: Vector| vector::scale(v, 1.0 / vector::norm(v));
-        let along = if vector::norm(relative) > 0.0 { unit(relative) } else { [1.0, 0.0, 0.0] };
-        let aside = if along[0].abs() < 0.5 { [1.0, 0.0, 0.0] } else { [0.0, 1.0, 0.0] };
+        let along = if vector::norm(relative) > 0.0 {
+            unit(relative)
+        } else {
+            [1.0, 0.0, 0.0]
+        };
+        let aside = if along[0].abs() < 0.5 {
+            [1.0, 0.0, 0.0]
+        } else {
+            [0.0, 1.0, 0.0]
+        };
         let across = unit(vector::cross(along, aside));
         let third = vector::cross(along, across);
         let cosine = 2.0 * rng.random::<f64>().powf(1.0 / self.vss_alpha) - 1.0;

@@ -10,6 +10,7 @@ mod read;
 mod shape;
 
 pub use generate::{Axis, Body, Generator, Invalid, Portion};
+pub use geometry::bounds;
 pub use locate::Locator;
 pub use read::read;
 pub use shape::Shape;

@@ -16,7 +16,7 @@ pub enum Shape {
 }
 
 impl Shape {
-    pub(super) const ALL: [Shape; 8] = [
+    pub const ALL: [Shape; 8] = [
         Shape::Point,
         Shape::Line,
         Shape::Triangle,

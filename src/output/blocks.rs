@@ -31,9 +31,17 @@ impl<'a> Blocks<'a> {
         let start = (world.rank() * length).min(part.total_cells);
         let mut owners = vec![0; length.min(part.total_cells - start)];
         for (rank, places) in world.all_to_all(&places).iter().enumerate() {
-            places.iter().for_each(|&p| owners[p as usize] = rank as u32);
+            places
+                .iter()
+                .for_each(|&p| owners[p as usize] = rank as u32);
         }
-        Blocks { world, length, start, owners, owned }
+        Blocks {
+            world,
+            length,
+            start,
+            owners,
+            owned,
+        }
     }
 
     /// The places in a block, all at once.
@@ -44,7 +52,9 @@ impl<'a> Blocks<'a> {
     /// The places in a block, at most `rows` at a time. Every rank gets the same list.
     pub fn batches(&self, rows: usize) -> impl Iterator<Item = Range<usize>> {
         let length = self.length;
-        (0..length).step_by(rows).map(move |first| first..length.min(first + rows))
+        (0..length)
+            .step_by(rows)
+            .map(move |first| first..length.min(first + rows))
     }
 
     /// The global numbers of this rank's rows in a batch.

@@ -48,7 +48,9 @@ pub fn write(
     let laid_out = identity.cloned().map_or(Ok(()), |identity| {
         let header = toml::to_string(&Header { counters, identity }).writing(path)?;
         let file = hdf::alone().create(&draft).writing(path)?;
-        lay_out(&file, &header, shape).and(file.close()).writing(path)?;
+        lay_out(&file, &header, shape)
+            .and(file.close())
+            .writing(path)?;
         files::claim_blocks(&draft, 0).writing(path)
     });
     let written = world
@@ -66,8 +68,14 @@ fn lay_out(file: &hdf5::File, header: &str, shape: [usize; 2]) -> hdf5::Result<(
     hdf::set_attribute(file, "format_version", FORMAT_VERSION)?;
     hdf::set_attribute(file, "header_checksum", crc32fast::hash(header.as_bytes()))?;
     vtkhdf::write_array(file, "header", header.as_bytes(), 1)?;
-    hdf::reserved(file).empty::<u32>().shape(shape[0]).create("checksums")?;
-    hdf::reserved(file).empty::<f64>().shape(shape).create("state")?;
+    hdf::reserved(file)
+        .empty::<u32>()
+        .shape(shape[0])
+        .create("checksums")?;
+    hdf::reserved(file)
+        .empty::<f64>()
+        .shape(shape)
+        .create("state")?;
     Ok(())
 }
 
@@ -93,9 +101,17 @@ fn write_state(file: &hdf5::File, flow: &dyn Flow, part: &Part, world: &World) -
         let cells = blocks.rows(&batch);
         // A rank that fails goes on, since the others wait for it in the next batch.
         outcome = outcome.and(hdf::write_rows(&state, cells.start, &rows));
-        sums.extend(cells.zip(rows.chunks(width)).map(|(cell, row)| checksum(cell, row)));
+        sums.extend(
+            cells
+                .zip(rows.chunks(width))
+                .map(|(cell, row)| checksum(cell, row)),
+        );
     }
-    outcome.and(hdf::write_rows(&checksums, blocks.rows(&blocks.whole()).start, &sums))
+    outcome.and(hdf::write_rows(
+        &checksums,
+        blocks.rows(&blocks.whole()).start,
+        &sums,
+    ))
 }
 
 /// Collective; the root has the identity. Restores the flow, and returns the counters that were stored with it.
@@ -141,7 +157,10 @@ fn read_header<C: DeserializeOwned>(
             "a newer ugks-mpi wrote it, in format version {version}; this one reads version {FORMAT_VERSION}"
         ));
     }
-    let text = file.dataset("header").and_then(|d| d.read_raw::<u8>()).map_err(damaged)?;
+    let text = file
+        .dataset("header")
+        .and_then(|d| d.read_raw::<u8>())
+        .map_err(damaged)?;
     if hdf::attribute::<u32>(&file, "header_checksum").map_err(damaged)? != crc32fast::hash(&text) {
         return Err(damaged("its header fails its checksum"));
     }
@@ -149,12 +168,20 @@ fn read_header<C: DeserializeOwned>(
     identity.admit(&header.identity)?;
     let shape_of = |name| file.dataset(name).map(|d| d.shape()).map_err(damaged);
     if shape_of("state")? != shape || shape_of("checksums")? != shape[..1] {
-        return Err(format!("its state does not have {} rows of {} numbers", shape[0], shape[1]));
+        return Err(format!(
+            "its state does not have {} rows of {} numbers",
+            shape[0], shape[1]
+        ));
     }
     Ok(header.counters)
 }
 
-fn read_state(file: &hdf5::File, flow: &mut dyn Flow, part: &Part, world: &World) -> hdf5::Result<()> {
+fn read_state(
+    file: &hdf5::File,
+    flow: &mut dyn Flow,
+    part: &Part,
+    world: &World,
+) -> hdf5::Result<()> {
     let (blocks, width) = (Blocks::new(part, world), flow.state_width());
     let (state, checksums) = (file.dataset("state")?, file.dataset("checksums")?);
     let block = blocks.rows(&blocks.whole());

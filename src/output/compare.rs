@@ -6,7 +6,20 @@ use serde::Serialize;
 use std::collections::BTreeMap;
 
 /// Columns that say where a row is, and so are not results.
-const PLACES: [&str; 12] = ["x", "y", "z", "angle", "area", "time", "step", "iteration", "c_x", "c_y", "c_z", "weight"];
+const PLACES: [&str; 12] = [
+    "x",
+    "y",
+    "z",
+    "angle",
+    "area",
+    "time",
+    "step",
+    "iteration",
+    "c_x",
+    "c_y",
+    "c_z",
+    "weight",
+];
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct Deviations {
@@ -23,12 +36,22 @@ impl Deviations {
     /// The deviation allowed in each column that is judged, under our name for the column.
     pub fn allowed(&self, tolerance: &Tolerance) -> BTreeMap<String, f64> {
         let ours = |name: &String| {
-            let known = self.deviation.keys().find(|known| known.eq_ignore_ascii_case(name));
+            let known = self
+                .deviation
+                .keys()
+                .find(|known| known.eq_ignore_ascii_case(name));
             known.unwrap_or(name).clone()
         };
         match tolerance {
-            Tolerance::Every(share) => self.deviation.keys().map(|name| (name.clone(), *share)).collect(),
-            Tolerance::Each(shares) => shares.iter().map(|(name, share)| (ours(name), *share)).collect(),
+            Tolerance::Every(share) => self
+                .deviation
+                .keys()
+                .map(|name| (name.clone(), *share))
+                .collect(),
+            Tolerance::Each(shares) => shares
+                .iter()
+                .map(|(name, share)| (ours(name), *share))
+                .collect(),
         }
     }
 
@@ -36,7 +59,11 @@ impl Deviations {
     pub fn misses(&self, allowed: &BTreeMap<String, f64>) -> Vec<String> {
         let miss = |(name, allowed): (&String, &f64)| match self.deviation.get(name) {
             Some(found) if found <= allowed => None,
-            Some(found) => Some(format!("{name} by {:.3} %, where {} % is allowed", 100.0 * found, (100.0 * allowed) as f32)),
+            Some(found) => Some(format!(
+                "{name} by {:.3} %, where {} % is allowed",
+                100.0 * found,
+                (100.0 * allowed) as f32
+            )),
             None => Some(format!("{name} could not be compared")),
         };
         allowed.iter().filter_map(miss).collect()
@@ -48,7 +75,10 @@ pub fn measure(ours: &Table, data: &Table) -> Result<(Table, Deviations), String
     let shared = shared_columns(ours, data)?;
     let found = deviations(ours, &shared);
     if found.points == 0 {
-        return Err(format!("none of its rows has {} within the run's range; are the data in output.units?", found.abscissa));
+        return Err(format!(
+            "none of its rows has {} within the run's range; are the data in output.units?",
+            found.abscissa
+        ));
     }
     Ok((shared, found))
 }
@@ -58,7 +88,10 @@ pub fn measure(ours: &Table, data: &Table) -> Result<(Table, Deviations), String
 fn shared_columns(ours: &Table, data: &Table) -> Result<Table, String> {
     let mut shared = Table::default();
     for (name, values) in data.names.iter().zip(&data.columns) {
-        let known = ours.names.iter().find(|known| known.eq_ignore_ascii_case(name));
+        let known = ours
+            .names
+            .iter()
+            .find(|known| known.eq_ignore_ascii_case(name));
         match known {
             Some(known) if shared.column(known).is_none() => {
                 shared.push(known, values.iter().copied());
@@ -68,13 +101,19 @@ fn shared_columns(ours: &Table, data: &Table) -> Result<Table, String> {
                 }
             }
             None if shared.names.is_empty() => {
-                return Err(format!("its first column, \"{name}\", is not one of {}", ours.names.join(", ")));
+                return Err(format!(
+                    "its first column, \"{name}\", is not one of {}",
+                    ours.names.join(", ")
+                ));
             }
             _ => {}
         }
     }
     if results(&shared).next().is_none() {
-        return Err(format!("none of its other columns is one of {}", ours.names.join(", ")));
+        return Err(format!(
+            "none of its other columns is one of {}",
+            ours.names.join(", ")
+        ));
     }
     Ok(shared)
 }
@@ -94,8 +133,13 @@ fn abscissa(shared: &Table) -> &str {
 
 /// `shared` is from [`shared_columns`]. Ours is interpolated linearly at the data's abscissae.
 fn deviations(ours: &Table, shared: &Table) -> Deviations {
-    let mut found = Deviations { abscissa: abscissa(shared).to_owned(), ..Deviations::default() };
-    let (Some(along), Some(wanted)) = (ours.column(&found.abscissa), shared.column(&found.abscissa)) else {
+    let mut found = Deviations {
+        abscissa: abscissa(shared).to_owned(),
+        ..Deviations::default()
+    };
+    let (Some(along), Some(wanted)) =
+        (ours.column(&found.abscissa), shared.column(&found.abscissa))
+    else {
         return found;
     };
     let mut order: Vec<usize> = (0..along.len()).collect();
@@ -104,14 +148,20 @@ fn deviations(ours: &Table, shared: &Table) -> Deviations {
     let places: Vec<_> = wanted.iter().map(|&at| bracket(&sorted, at)).collect();
     found.points = places.iter().flatten().count();
     for (name, theirs) in results(shared) {
-        let Some(values) = ours.column(name) else { continue };
+        let Some(values) = ours.column(name) else {
+            continue;
+        };
         let differences = places.iter().zip(theirs).filter_map(|(place, theirs)| {
             let (below, above, share) = (*place)?;
             let (below, above) = (values[order[below]], values[order[above]]);
-            theirs.is_finite().then_some((below + share * (above - below) - theirs).abs())
+            theirs
+                .is_finite()
+                .then_some((below + share * (above - below) - theirs).abs())
         });
         // A NaN of ours sorts last, so that it cannot hide.
-        let Some(largest) = differences.max_by(f64::total_cmp) else { continue };
+        let Some(largest) = differences.max_by(f64::total_cmp) else {
+            continue;
+        };
         found.largest_difference.insert(name.clone(), largest);
         let peak = theirs.iter().fold(0.0, |peak, value| value.abs().max(peak));
         if peak > 0.0 {
@@ -132,7 +182,11 @@ fn bracket(sorted: &[f64], at: f64) -> Option<(usize, usize, f64)> {
     let above = sorted.partition_point(|&x| x < at).min(sorted.len() - 1);
     let below = above.saturating_sub(1);
     let gap = sorted[above] - sorted[below];
-    let share = if gap > 0.0 { (at - sorted[below]) / gap } else { 0.0 };
+    let share = if gap > 0.0 {
+        (at - sorted[below]) / gap
+    } else {
+        0.0
+    };
     Some((below, above, share.clamp(0.0, 1.0)))
 }
 
@@ -142,13 +196,19 @@ mod tests {
 
     fn table(columns: &[(&str, &[f64])]) -> Table {
         let mut table = Table::default();
-        columns.iter().for_each(|(name, values)| table.push(*name, values.iter().copied()));
+        columns
+            .iter()
+            .for_each(|(name, values)| table.push(*name, values.iter().copied()));
         table
     }
 
     #[test]
     fn the_deviation_is_the_largest_difference_over_the_datas_peak() {
-        let ours = table(&[("x", &[2.0, 1.0, 0.0]), ("T_rot", &[4.0, 2.0, 0.0]), ("mach", &[0.5; 3])]);
+        let ours = table(&[
+            ("x", &[2.0, 1.0, 0.0]),
+            ("T_rot", &[4.0, 2.0, 0.0]),
+            ("mach", &[0.5; 3]),
+        ]);
         let data = table(&[
             ("X", &[0.5, 1.5, 1.7, 9.0]),
             ("t_rot", &[1.0, 3.5, f64::NAN, -5.0]),
@@ -161,11 +221,20 @@ mod tests {
         let found = deviations(&ours, &shared);
         assert_eq!(found.points, 3);
         assert_eq!(found.deviation, [("T_rot".into(), 0.1)].into());
-        assert_eq!(found.largest_difference, [("T_rot".into(), 0.5), ("mach".into(), 0.5)].into());
+        assert_eq!(
+            found.largest_difference,
+            [("T_rot".into(), 0.5), ("mach".into(), 0.5)].into()
+        );
         let misses = |tolerance| found.misses(&found.allowed(&tolerance));
         assert!(misses(Tolerance::Every(0.11)).is_empty());
-        assert_eq!(misses(Tolerance::Each(vec![("t_rot".into(), 0.05)])), ["T_rot by 10.000 %, where 5 % is allowed"]);
-        assert_eq!(misses(Tolerance::Each(vec![("other".into(), 1.0)])), ["other could not be compared"]);
+        assert_eq!(
+            misses(Tolerance::Each(vec![("t_rot".into(), 0.05)])),
+            ["T_rot by 10.000 %, where 5 % is allowed"]
+        );
+        assert_eq!(
+            misses(Tolerance::Each(vec![("other".into(), 1.0)])),
+            ["other could not be compared"]
+        );
     }
 
     #[test]

@@ -34,15 +34,22 @@ impl Ending<'_> {
         let mut warnings = outcome.warnings;
         let tables = self.write_tables(&mut warnings)?;
         let compare = self.compare_all(&tables, &mut warnings)?;
-        let loads = (settings.boundaries.iter().zip(&self.totals).enumerate())
-            .map(|(index, ((name, _), total))| (name.as_str(), Loads::new(settings, mesh.dimensions, index, total)));
+        let loads = (settings.boundaries.iter().zip(&self.totals).enumerate()).map(
+            |(index, ((name, _), total))| {
+                (
+                    name.as_str(),
+                    Loads::new(settings, mesh.dimensions, index, total),
+                )
+            },
+        );
         let volumes = mesh.cells.iter().map(|cell| cell.volume);
         let summary = Summary {
             title: &settings.title,
             version: env!("CARGO_PKG_VERSION"),
             status: outcome.status,
             iterations: outcome.iterations,
-            time: (settings.driver == Driver::Transient).then(|| outcome.time * settings.units.factor(Quantity::Time)),
+            time: (settings.driver == Driver::Transient)
+                .then(|| outcome.time * settings.units.factor(Quantity::Time)),
             solve_seconds: outcome.solve_seconds,
             ranks: self.ranks,
             dimensions: mesh.dimensions,
@@ -54,7 +61,8 @@ impl Ending<'_> {
             reference: Reference::new(settings, mesh.dimensions),
             warnings,
             boundaries: loads.collect(),
-            q_rot_along_q_trans: summary::q_rot_along_q_trans(&self.cells, volumes).filter(|_| mesh.dimensions > 1),
+            q_rot_along_q_trans: summary::q_rot_along_q_trans(&self.cells, volumes)
+                .filter(|_| mesh.dimensions > 1),
             tables,
             compare,
         };
@@ -67,35 +75,65 @@ impl Ending<'_> {
     fn write_tables(&self, warnings: &mut Vec<String>) -> Result<Vec<Listed>> {
         let Ending { settings, mesh, .. } = *self;
         let stems = settings.stems();
-        let mut listed = vec![Listed { file: HISTORY.into(), name: "history".into() }];
+        let mut listed = vec![Listed {
+            file: HISTORY.into(),
+            name: "history".into(),
+        }];
         let mut write = |file: String, name: &str, table: &Table| {
             table.write(&self.folder.join(&file))?;
-            listed.push(Listed { file, name: name.to_owned() });
+            listed.push(Listed {
+                file,
+                name: name.to_owned(),
+            });
             Result::Ok(())
         };
         if mesh.dimensions == 1 {
-            write(PROFILE.into(), "profile", &samples::profile(mesh, &self.cells, &settings.units))?;
+            write(
+                PROFILE.into(),
+                "profile",
+                &samples::profile(mesh, &self.cells, &settings.units),
+            )?;
         }
         for (line, stem) in settings.lines.iter().zip(&stems.lines) {
             let locator = self.locator.as_ref().expect("lines come with a locator");
             let table = samples::line(line, locator, mesh.dimensions, &self.cells, &settings.units);
             if table.rows() == 0 {
-                warnings.push(format!("no point of the line \"{}\" lies in the mesh", line.name));
+                warnings.push(format!(
+                    "no point of the line \"{}\" lies in the mesh",
+                    line.name
+                ));
             }
             write(format!("{stem}.csv"), &line.name, &table)?;
         }
-        for (boundary, stem) in stems.surfaces.iter().enumerate().filter(|&(b, _)| settings.is_wall(b)) {
+        for (boundary, stem) in stems
+            .surfaces
+            .iter()
+            .enumerate()
+            .filter(|&(b, _)| settings.is_wall(b))
+        {
             let surface = Surface::new(mesh, settings, boundary, &self.fluxes);
             let table = surface.table();
-            write(format!("{stem}.csv"), &settings.boundaries[boundary].0, &table)?;
+            write(
+                format!("{stem}.csv"),
+                &settings.boundaries[boundary].0,
+                &table,
+            )?;
             if mesh.dimensions > 1 && table.rows() > 0 {
                 surface.write_grid(&table, &self.folder.join(format!("{stem}.hdf")))?;
             }
         }
-        for ((probe, stem), table) in settings.probes.iter().zip(&stems.probes).zip(&self.distributions) {
+        for ((probe, stem), table) in settings
+            .probes
+            .iter()
+            .zip(&stems.probes)
+            .zip(&self.distributions)
+        {
             match table {
                 Some(table) => write(format!("{stem}.csv"), &probe.name, table)?,
-                None => warnings.push(format!("the distribution \"{}\" is at a place outside the mesh", probe.name)),
+                None => warnings.push(format!(
+                    "the distribution \"{}\" is at a place outside the mesh",
+                    probe.name
+                )),
             }
         }
         Ok(listed)
@@ -105,8 +143,16 @@ impl Ending<'_> {
     fn compare_all(&self, tables: &[Listed], warnings: &mut Vec<String>) -> Result<Vec<Compared>> {
         let mut all = Vec::new();
         for (comparison, number) in self.settings.comparisons.iter().zip(1..) {
-            let Comparison { label, data, tolerance, .. } = comparison;
-            let found = self.settings.find_table(&comparison.table, self.mesh.dimensions).ok();
+            let Comparison {
+                label,
+                data,
+                tolerance,
+                ..
+            } = comparison;
+            let found = self
+                .settings
+                .find_table(&comparison.table, self.mesh.dimensions)
+                .ok();
             let table = found.unwrap_or_else(|| comparison.table.clone());
             let measured = match tables.iter().any(|listed| listed.file == table) {
                 true => compare::measure(&Table::read(&self.folder.join(&table))?, data),
@@ -115,18 +161,36 @@ impl Ending<'_> {
             let (mut file, mut deviations) = (None, compare::Deviations::default());
             match measured {
                 Ok((shared, found)) => {
-                    shared.write(&self.folder.join(file.insert(format!("compare-{number}.csv"))))?;
+                    shared.write(
+                        &self
+                            .folder
+                            .join(file.insert(format!("compare-{number}.csv"))),
+                    )?;
                     deviations = found;
                 }
-                Err(reason) => warnings.push(format!("\"{label}\" was not compared with {table}: {reason}")),
+                Err(reason) => warnings.push(format!(
+                    "\"{label}\" was not compared with {table}: {reason}"
+                )),
             }
-            let allowed = tolerance.as_ref().map(|t| deviations.allowed(t)).unwrap_or_default();
+            let allowed = tolerance
+                .as_ref()
+                .map(|t| deviations.allowed(t))
+                .unwrap_or_default();
             let misses = deviations.misses(&allowed);
             if file.is_some() && !misses.is_empty() {
                 warnings.push(format!("{table} misses \"{label}\": {}", misses.join("; ")));
             }
-            let passed = tolerance.as_ref().map(|_| !allowed.is_empty() && misses.is_empty());
-            all.push(Compared { table, label: label.clone(), file, deviations, tolerance: allowed, passed });
+            let passed = tolerance
+                .as_ref()
+                .map(|_| !allowed.is_empty() && misses.is_empty());
+            all.push(Compared {
+                table,
+                label: label.clone(),
+                file,
+                deviations,
+                tolerance: allowed,
+                passed,
+            });
         }
         Ok(all)
     }

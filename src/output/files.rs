@@ -182,6 +182,9 @@ mod tests {
         for name in ours.iter().chain(&["notes.txt", "line-a.png", "data.csv"]) {
             File::create(folder.path().join(name)).unwrap();
         }
-        assert_eq!(results_in(folder.path()), ours.map(|n| folder.path().join(n)));
+        assert_eq!(
+            results_in(folder.path()),
+            ours.map(|n| folder.path().join(n))
+        );
     }
 }

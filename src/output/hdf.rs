@@ -67,7 +67,8 @@ pub fn open_together(path: &Path, world: &World) -> Result<File> {
 
 /// MPI-IO may hang if only some ranks find a file.
 fn visible(path: &Path) -> std::result::Result<(), String> {
-    let advice = |error| format!("{error}; the folder must be on a file system that all nodes share");
+    let advice =
+        |error| format!("{error}; the folder must be on a file system that all nodes share");
     std::fs::File::open(path).map(drop).map_err(advice)
 }
 
@@ -84,7 +85,14 @@ pub fn write_rows<T: H5Type>(dataset: &Dataset, first_row: usize, rows: &[T]) ->
     // SAFETY: the handles are live, and the memory space selects exactly the elements of `rows`, of type `kind`.
     let status = hdf5::sync::sync(|| unsafe {
         let data = rows.as_ptr().cast();
-        H5Dwrite(dataset.id(), kind.id(), memory.id(), file.id(), mode.id(), data)
+        H5Dwrite(
+            dataset.id(),
+            kind.id(),
+            memory.id(),
+            file.id(),
+            mode.id(),
+            data,
+        )
     });
     h5check(status).map(drop)
 }
@@ -99,7 +107,14 @@ pub fn read_rows<T: H5Type + bytemuck::Pod>(
     // SAFETY: as in `write_rows`, and any bits are a valid `T`.
     let status = hdf5::sync::sync(|| unsafe {
         let data = rows.as_mut_ptr().cast();
-        H5Dread(dataset.id(), kind.id(), memory.id(), file.id(), mode.id(), data)
+        H5Dread(
+            dataset.id(),
+            kind.id(),
+            memory.id(),
+            file.id(),
+            mode.id(),
+            data,
+        )
     });
     h5check(status).map(drop)
 }
@@ -126,13 +141,32 @@ fn transfer<T: H5Type>(
             h5check(H5Sselect_none(file.id()))?;
             h5check(H5Sselect_none(memory.id()))?;
         } else {
-            let (set, start, count) = (H5S_seloper_t::H5S_SELECT_SET, start.as_ptr(), count.as_ptr());
-            h5check(H5Sselect_hyperslab(file.id(), set, start, null(), count, null()))?;
+            let (set, start, count) = (
+                H5S_seloper_t::H5S_SELECT_SET,
+                start.as_ptr(),
+                count.as_ptr(),
+            );
+            h5check(H5Sselect_hyperslab(
+                file.id(),
+                set,
+                start,
+                null(),
+                count,
+                null(),
+            ))?;
         }
         let mode: PropertyList = hdf5::from_id(h5check(H5Pcreate(*H5P_CLS_DATASET_XFER))?)?;
-        h5check(H5Pset_dxpl_mpio(mode.id(), H5FD_mpio_xfer_t::H5FD_MPIO_COLLECTIVE))?;
-        hdf5::Result::Ok(mode)
+        h5check(H5Pset_dxpl_mpio(
+            mode.id(),
+            H5FD_mpio_xfer_t::H5FD_MPIO_COLLECTIVE,
+        ))?;
+        Ok::<_, hdf5::Error>(mode)
     })?;
     let kind = hdf5::Datatype::from_type::<T>()?;
-    Ok([(*kind).clone(), (*memory).clone(), (*file).clone(), (*mode).clone()])
+    Ok([
+        (*kind).clone(),
+        (*memory).clone(),
+        (*file).clone(),
+        (*mode).clone(),
+    ])
 }

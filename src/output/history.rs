@@ -17,8 +17,18 @@ pub struct History {
 impl History {
     /// Cuts the file back to its first `rows` rows, or to as many whole ones as it has.
     pub fn open(path: &Path, rows: u64) -> Result<History> {
-        let file = File::options().read(true).append(true).create(true).open(path).writing(path)?;
-        let mut history = History { path: path.to_owned(), file, header: String::new(), rows: 0 };
+        let file = File::options()
+            .read(true)
+            .append(true)
+            .create(true)
+            .open(path)
+            .writing(path)?;
+        let mut history = History {
+            path: path.to_owned(),
+            file,
+            header: String::new(),
+            rows: 0,
+        };
         history.cut(rows).writing(path)?;
         Ok(history)
     }
@@ -64,9 +74,15 @@ impl History {
     /// A resumed case whose boundaries have changed has other columns.
     fn set_aside(&mut self) -> Result<()> {
         let name = |copy| self.path.with_file_name(format!("history-{copy}.csv"));
-        let kept = (1..).map(name).find(|path| !path.exists()).expect("some name is free");
+        let kept = (1..)
+            .map(name)
+            .find(|path| !path.exists())
+            .expect("some name is free");
         std::fs::copy(&self.path, &kept).writing(&kept)?;
-        log::warn!("the history's columns have changed; its earlier rows are now in {}", kept.display());
+        log::warn!(
+            "the history's columns have changed; its earlier rows are now in {}",
+            kept.display()
+        );
         self.rows = 0;
         Ok(())
     }
@@ -103,6 +119,9 @@ mod tests {
     fn rows_under_other_columns_are_kept_aside() {
         let (folder, text) = resume("a\n1\n", 1, "b");
         assert_eq!(text, "b\n9\n");
-        assert_eq!(fs::read_to_string(folder.path().join("history-1.csv")).unwrap(), "a\n1\n");
+        assert_eq!(
+            fs::read_to_string(folder.path().join("history-1.csv")).unwrap(),
+            "a\n1\n"
+        );
     }
 }

@@ -1,6 +1,5 @@
 //! What a checkpoint must share with the run that resumes it.
 
-use super::nearest::bounds;
 use super::units::{System, Units};
 use crate::gas::{CollisionNumber, Model};
 use crate::mesh::Mesh;
@@ -32,7 +31,9 @@ impl Identity {
         let gas = &problem.gas;
         let (model, parameters) = match gas.model {
             Model::Coupled => ("coupled", vec![]),
-            Model::Rykov { omega_0, omega_1 } => ("rykov", vec![("omega_0", omega_0), ("omega_1", omega_1)]),
+            Model::Rykov { omega_0, omega_1 } => {
+                ("rykov", vec![("omega_0", omega_0), ("omega_1", omega_1)])
+            }
             Model::Shakhov { prandtl } => ("shakhov", vec![("prandtl", Some(prandtl))]),
             Model::Bgk => ("bgk", vec![]),
         };
@@ -46,7 +47,11 @@ impl Identity {
                 CollisionNumber::LarinaRykov { well_depth } => ("well_depth", well_depth),
             },
         ];
-        properties.extend(parameters.iter().filter_map(|&(name, value)| Some((name, value?))));
+        properties.extend(
+            parameters
+                .iter()
+                .filter_map(|&(name, value)| Some((name, value?))),
+        );
         let named = |list: &[(&str, f64)]| list.iter().map(|&(n, v)| (n.to_owned(), v)).collect();
         Identity {
             transient: problem.driver == Driver::Transient,
@@ -69,17 +74,27 @@ impl Identity {
     pub(super) fn admit(&self, stored: &Identity) -> Result<(), String> {
         let kind = |transient| if transient { "transient" } else { "steady" };
         let foreign = if stored.cells != self.cells {
-            format!("another mesh ({} cells there, {} here)", stored.cells, self.cells)
+            format!(
+                "another mesh ({} cells there, {} here)",
+                stored.cells, self.cells
+            )
         } else if stored.mesh != self.mesh {
             "another mesh (as many cells, but other nodes)".to_owned()
         } else if stored.model != self.model {
-            format!("another gas (model {} there, {} here)", stored.model, self.model)
+            format!(
+                "another gas (model {} there, {} here)",
+                stored.model, self.model
+            )
         } else if let Some(difference) = difference(&stored.gas, &self.gas) {
             format!("another gas ({difference})")
         } else if let Some(difference) = difference(&stored.reference, &self.reference) {
             format!("another gas or reference state ({difference})")
         } else if stored.transient != self.transient {
-            format!("a {} run, and this one is {}", kind(stored.transient), kind(self.transient))
+            format!(
+                "a {} run, and this one is {}",
+                kind(stored.transient),
+                kind(self.transient)
+            )
         } else if stored.velocities != self.velocities {
             "another velocity set, or other particles".to_owned()
         } else if stored.output_units != self.output_units {
@@ -94,23 +109,29 @@ impl Identity {
 }
 
 fn difference(there: &Values, here: &Values) -> Option<String> {
-    let show = |value: Option<&f64>| value.map_or("not set".to_owned(), |&v| (v as f32).to_string());
-    there.keys().chain(here.keys()).find_map(|name| match (there.get(name), here.get(name)) {
-        (Some(a), Some(b)) if (a - b).abs() <= 1e-12 * a.abs() => None,
-        (a, b) => Some(format!("{name} is {} there and {} here", show(a), show(b))),
-    })
+    let show =
+        |value: Option<&f64>| value.map_or("not set".to_owned(), |&v| (v as f32).to_string());
+    there
+        .keys()
+        .chain(here.keys())
+        .find_map(|name| match (there.get(name), here.get(name)) {
+            (Some(a), Some(b)) if (a - b).abs() <= 1e-12 * a.abs() => None,
+            (a, b) => Some(format!("{name} is {} there and {} here", show(a), show(b))),
+        })
 }
 
 /// Coordinates are rounded to 2⁻²⁴ of a power of two near the mesh's size, so that a generator's sines may
 /// differ in their last bits between machines.
 fn mesh_checksum(mesh: &Mesh) -> u32 {
-    let [low, high] = bounds(mesh.points.iter().copied());
+    let [low, high] = mesh.bounds();
     let size = vector::norm(vector::sub(high, low)).max(1e-30);
     let step = ((size.log2() + 0.3).floor() - 24.0).exp2();
     let mut hasher = crc32fast::Hasher::new();
     for x in mesh.points.as_flattened() {
         hasher.update(&((x / step).round() as i64).to_le_bytes());
     }
-    mesh.nodes.iter().for_each(|node| hasher.update(&node.to_le_bytes()));
+    mesh.nodes
+        .iter()
+        .for_each(|node| hasher.update(&node.to_le_bytes()));
     hasher.finalize()
 }

@@ -58,12 +58,22 @@ impl Settings {
 }
 
 impl Loads {
-    pub fn new(settings: &Settings, dimensions: usize, boundary: usize, total: &BoundaryTotal) -> Loads {
+    pub fn new(
+        settings: &Settings,
+        dimensions: usize,
+        boundary: usize,
+        total: &BoundaryTotal,
+    ) -> Loads {
         let factor = |quantity: fn(usize) -> Quantity| settings.units.factor(quantity(dimensions));
-        let moment = vector::sub(total.moment, vector::cross(settings.moment_centre, total.force));
+        let moment = vector::sub(
+            total.moment,
+            vector::cross(settings.moment_centre, total.force),
+        );
         let coefficients = (settings.is_wall(boundary) && settings.has_free_stream()).then(|| {
             let scale = 1.0 / (settings.dynamic_pressure() * settings.reference_area);
-            let [drag, lift, side] = settings.wind_axes().map(|axis| scale * vector::dot(total.force, axis));
+            let [drag, lift, side] = settings
+                .wind_axes()
+                .map(|axis| scale * vector::dot(total.force, axis));
             Coefficients {
                 drag_coefficient: drag,
                 lift_coefficient: lift,
@@ -92,7 +102,12 @@ impl Loads {
 }
 
 /// Adds to a row of the history the loads on each wall, and the mass flow through each opening.
-pub fn push_columns(row: &mut Table, settings: &Settings, dimensions: usize, totals: &[BoundaryTotal]) {
+pub fn push_columns(
+    row: &mut Table,
+    settings: &Settings,
+    dimensions: usize,
+    totals: &[BoundaryTotal],
+) {
     for (boundary, (total, slug)) in totals.iter().zip(settings.boundary_slugs()).enumerate() {
         let loads = Loads::new(settings, dimensions, boundary, total);
         let mut push = |name: &str, value| row.push(format!("{name}_{slug}"), [value]);

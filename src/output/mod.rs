@@ -2,8 +2,8 @@
 //!
 //! Everything comes in in reference units. A collective call gives every rank the same error.
 
-pub mod checkpoint;
 mod blocks;
+pub mod checkpoint;
 mod compare;
 mod ending;
 mod fields;
@@ -30,8 +30,8 @@ pub use report::report;
 pub use settings::{Comparison, Line, Probe, Settings, Tolerance};
 pub use summary::{Outcome, Status};
 pub use table::Table;
-pub use units::{System, Units};
 pub use transfer::read_states;
+pub use units::{System, Units};
 pub use writer::{Marks, Output};
 
 use serde::{Deserialize, Serialize};

@@ -59,7 +59,13 @@ impl<'a> Series<'a> {
         };
         let mut times = world.on_root(|| stored().unwrap_or_default());
         times.truncate(snapshots);
-        Series { target, world, times, lacking: None, current: false }
+        Series {
+            target,
+            world,
+            times,
+            lacking: None,
+            current: false,
+        }
     }
 
     pub fn snapshots(&self) -> usize {
@@ -96,8 +102,16 @@ impl<'a> Series<'a> {
         let lacking = self.lacking.take();
         let blocks: Vec<&[CellFields]> = lacking.as_deref().into_iter().chain([block]).collect();
         let first_step = self.times.len() - blocks.len();
-        let Target { path, mesh, cells, first_row, .. } = &self.target;
-        let prepared = mesh.map_or(Ok(()), |mesh| self.prepare_draft(mesh, first_step, lacking.is_some()));
+        let Target {
+            path,
+            mesh,
+            cells,
+            first_row,
+            ..
+        } = &self.target;
+        let prepared = mesh.map_or(Ok(()), |mesh| {
+            self.prepare_draft(mesh, first_step, lacking.is_some())
+        });
         self.world.agree(prepared)?;
         hdf::fill_draft(path, self.world, |file| {
             let mut outcome = Ok(());
@@ -106,7 +120,8 @@ impl<'a> Series<'a> {
                 for (step, block) in (first_step..).zip(&blocks) {
                     let rows: Vec<f64> = block.iter().flat_map(|c| field.of(c)).copied().collect();
                     // A rank that fails goes on, since the others wait for it in the next write.
-                    outcome = outcome.and(hdf::write_rows(&dataset, step * cells + first_row, &rows));
+                    outcome =
+                        outcome.and(hdf::write_rows(&dataset, step * cells + first_row, &rows));
                 }
             }
             outcome
@@ -118,7 +133,9 @@ impl<'a> Series<'a> {
 
     /// Leaves a draft that holds the steps before `first_step` and has room for the rest.
     fn prepare_draft(&self, mesh: &Mesh, first_step: usize, exists: bool) -> Result<()> {
-        let Target { path, units, cells, .. } = &self.target;
+        let Target {
+            path, units, cells, ..
+        } = &self.target;
         let draft = files::draft_of(path);
         let growth = (self.times.len() - first_step + 1) * cells * WIDTH * size_of::<f64>();
         let mut claimed = 0;
@@ -129,7 +146,10 @@ impl<'a> Series<'a> {
             files::require_room(path, growth)?;
             claimed = fs::metadata(&draft).writing(path)?.len();
         } else if first_step > 0 {
-            files::require_room(path, growth + fs::metadata(path).writing(path)?.len() as usize)?;
+            files::require_room(
+                path,
+                growth + fs::metadata(path).writing(path)?.len() as usize,
+            )?;
             claimed = fs::copy(path, &draft).writing(path)?;
         } else {
             let grid = Grid::new(mesh, units.factor(Quantity::Length));
@@ -139,7 +159,9 @@ impl<'a> Series<'a> {
         }
         if self.target.driver == Driver::Transient {
             let file = hdf::alone().open_rw(&draft).writing(path)?;
-            self.resize(&file, first_step).and(file.close()).writing(path)?;
+            self.resize(&file, first_step)
+                .and(file.close())
+                .writing(path)?;
         }
         files::claim_blocks(&draft, claimed).writing(path)
     }
@@ -150,14 +172,22 @@ impl<'a> Series<'a> {
         if self.target.driver == Driver::Steady {
             return FIELDS.iter().try_for_each(|field| {
                 let shape = vtkhdf::shape_of(cells, field.components.len());
-                hdf::reserved(&data).empty::<f64>().shape(shape).create(field.name).map(drop)
+                hdf::reserved(&data)
+                    .empty::<f64>()
+                    .shape(shape)
+                    .create(field.name)
+                    .map(drop)
             });
         }
         let steps = file.group(ROOT)?.create_group("Steps")?;
         let offsets = steps.create_group("CellDataOffsets")?;
         let chunk_rows = cells.div_ceil(cells.div_ceil(LARGEST_CHUNK_ROWS));
         for field in &FIELDS {
-            growing::<f64>(&data, field.name, vtkhdf::shape_of(chunk_rows, field.components.len()))?;
+            growing::<f64>(
+                &data,
+                field.name,
+                vtkhdf::shape_of(chunk_rows, field.components.len()),
+            )?;
             growing::<i64>(&offsets, field.name, vec![STEPS_PER_CHUNK])?;
         }
         for (name, dimensions, _) in GEOMETRY_LISTS {
@@ -175,9 +205,16 @@ impl<'a> Series<'a> {
         for (name, _, value) in GEOMETRY_LISTS {
             set_tail(&steps, name, first_step, &vec![value; count - first_step])?;
         }
-        let offsets: Vec<i64> = (first_step..count).map(|step| (step * cells) as i64).collect();
+        let offsets: Vec<i64> = (first_step..count)
+            .map(|step| (step * cells) as i64)
+            .collect();
         for field in &FIELDS {
-            set_tail(&steps, &format!("CellDataOffsets/{}", field.name), first_step, &offsets)?;
+            set_tail(
+                &steps,
+                &format!("CellDataOffsets/{}", field.name),
+                first_step,
+                &offsets,
+            )?;
             let dataset = file.dataset(&format!("{ROOT}/CellData/{}", field.name))?;
             dataset.resize(vtkhdf::shape_of(count * cells, field.components.len()))?;
         }
@@ -200,7 +237,12 @@ impl<'a> Series<'a> {
 fn growing<T: H5Type>(group: &Group, name: &str, chunk: Vec<usize>) -> hdf5::Result<()> {
     let mut shape = vec![Extent::resizable(0)];
     shape.extend(chunk.get(1).copied().map(Extent::fixed));
-    hdf::reserved(group).empty::<T>().chunk(chunk).shape(shape).create(name).map(drop)
+    hdf::reserved(group)
+        .empty::<T>()
+        .chunk(chunk)
+        .shape(shape)
+        .create(name)
+        .map(drop)
 }
 
 /// Makes a list end in `values`, the first of them in row `first`.

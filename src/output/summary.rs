@@ -97,7 +97,10 @@ pub struct Compared {
 
 impl Reference {
     pub fn new(settings: &Settings, dimensions: usize) -> Reference {
-        let si = Units { system: System::Si, ..settings.units };
+        let si = Units {
+            system: System::Si,
+            ..settings.units
+        };
         Reference {
             length: si.length,
             density: si.density,
@@ -113,7 +116,10 @@ impl Reference {
 }
 
 /// The share of the volume in which q_rot has a positive component along q_trans, if there is any q_rot.
-pub fn q_rot_along_q_trans(cells: &[CellFields], volumes: impl Iterator<Item = f64>) -> Option<f64> {
+pub fn q_rot_along_q_trans(
+    cells: &[CellFields],
+    volumes: impl Iterator<Item = f64>,
+) -> Option<f64> {
     let (mut along, mut total) = (0.0, 0.0);
     for (cell, volume) in cells.iter().zip(volumes) {
         total += volume;
@@ -121,5 +127,8 @@ pub fn q_rot_along_q_trans(cells: &[CellFields], volumes: impl Iterator<Item = f
             along += volume;
         }
     }
-    cells.iter().any(|cell| cell.q_rot != vector::ZERO).then_some(along / total)
+    cells
+        .iter()
+        .any(|cell| cell.q_rot != vector::ZERO)
+        .then_some(along / total)
 }

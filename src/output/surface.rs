@@ -21,17 +21,45 @@ pub struct Surface<'a> {
 
 impl<'a> Surface<'a> {
     /// The rows follow the wall in 2-D. In 3-D they go by angle on a sphere, and otherwise by x, y and z.
-    pub fn new(mesh: &'a Mesh, settings: &'a Settings, boundary: usize, fluxes: &[FaceFlux]) -> Surface<'a> {
-        let mut surface = Surface { mesh, settings, fluxes: Vec::new() };
-        let on_wall = |flux: &&FaceFlux| surface.face(flux).beyond == Beyond::Boundary(boundary as u32);
+    pub fn new(
+        mesh: &'a Mesh,
+        settings: &'a Settings,
+        boundary: usize,
+        fluxes: &[FaceFlux],
+    ) -> Surface<'a> {
+        let mut surface = Surface {
+            mesh,
+            settings,
+            fluxes: Vec::new(),
+        };
+        let on_wall =
+            |flux: &&FaceFlux| surface.face(flux).beyond == Beyond::Boundary(boundary as u32);
         let mut fluxes: Vec<FaceFlux> = fluxes.iter().filter(on_wall).copied().collect();
         let key = |flux: &FaceFlux| {
             let face = surface.face(flux);
-            let angle = if settings.round_body { surface.angle(face) } else { 0.0 };
+            let angle = if settings.round_body {
+                surface.angle(face)
+            } else {
+                0.0
+            };
             // Rounded, so that of two mirror images the upper one comes first.
-            (angle as f32, face.centre[0] as f32, if settings.round_body { -face.centre[1] } else { face.centre[1] }, face.centre[2], flux.face)
+            (
+                angle as f32,
+                face.centre[0] as f32,
+                if settings.round_body {
+                    -face.centre[1]
+                } else {
+                    face.centre[1]
+                },
+                face.centre[2],
+                flux.face,
+            )
         };
-        fluxes.sort_by(|a, b| key(a).partial_cmp(&key(b)).expect("a mesh's coordinates are finite"));
+        fluxes.sort_by(|a, b| {
+            key(a)
+                .partial_cmp(&key(b))
+                .expect("a mesh's coordinates are finite")
+        });
         if mesh.dimensions == 2 {
             let edges: Vec<Vec<u32>> = fluxes.iter().map(|flux| surface.nodes(flux)).collect();
             let order = along_the_wall(&edges, &mesh.points);
@@ -45,15 +73,22 @@ impl<'a> Surface<'a> {
         &self.mesh.faces[flux.face as usize]
     }
 
+    /// In the order that makes the face look toward the gas.
     fn nodes(&self, flux: &FaceFlux) -> Vec<u32> {
-        self.mesh.face_nodes(flux.face as usize)
+        self.mesh
+            .face_nodes(flux.face as usize)
+            .into_iter()
+            .rev()
+            .collect()
     }
 
     /// Degrees from the point that faces the stream.
     fn angle(&self, face: &Face) -> f64 {
         let [downstream, ..] = self.settings.wind_axes();
         let aside = vector::norm(vector::cross(face.centre, downstream));
-        aside.atan2(-vector::dot(face.centre, downstream)).to_degrees()
+        aside
+            .atan2(-vector::dot(face.centre, downstream))
+            .to_degrees()
     }
 
     fn pressure(&self, flux: &FaceFlux) -> f64 {
@@ -61,7 +96,10 @@ impl<'a> Surface<'a> {
     }
 
     fn tangential_force(&self, flux: &FaceFlux) -> Vector {
-        vector::sub(flux.momentum, vector::scale(self.face(flux).normal, self.pressure(flux)))
+        vector::sub(
+            flux.momentum,
+            vector::scale(self.face(flux).normal, self.pressure(flux)),
+        )
     }
 
     /// The tangential force's magnitude. On a cylinder it is negative where it points toward the nose.
@@ -69,11 +107,17 @@ impl<'a> Surface<'a> {
         let force = self.tangential_force(flux);
         let cylinder = self.settings.round_body && self.mesh.dimensions == 2;
         let reversed = cylinder && vector::dot(force, self.settings.wind_axes()[0]) < 0.0;
-        if reversed { -vector::norm(force) } else { vector::norm(force) }
+        if reversed {
+            -vector::norm(force)
+        } else {
+            vector::norm(force)
+        }
     }
 
     pub fn table(&self) -> Table {
-        let Settings { units, reference, .. } = self.settings;
+        let Settings {
+            units, reference, ..
+        } = self.settings;
         let dynamic = self.settings.dynamic_pressure();
         let ambient = 0.5 * reference.density * reference.t_trans;
         let mut table = Table::default();
@@ -84,15 +128,23 @@ impl<'a> Surface<'a> {
         for (axis, name) in AXES.iter().enumerate() {
             push(name, Quantity::Length, &|f| self.face(f).centre[axis]);
         }
-        push("area", Quantity::Area(self.mesh.dimensions), &|f| self.face(f).area);
+        push("area", Quantity::Area(self.mesh.dimensions), &|f| {
+            self.face(f).area
+        });
         push("pressure", Quantity::Pressure, &|f| self.pressure(f));
         push("shear", Quantity::Pressure, &|f| self.shear(f));
         push("heat_flux", Quantity::HeatFlux, &|f| f.heat);
-        push("cp", Quantity::Number, &|f| (self.pressure(f) - ambient) / dynamic);
+        push("cp", Quantity::Number, &|f| {
+            (self.pressure(f) - ambient) / dynamic
+        });
         push("cf", Quantity::Number, &|f| self.shear(f) / dynamic);
-        push("ch", Quantity::Number, &|f| f.heat / (dynamic * self.settings.stream_speed()));
+        push("ch", Quantity::Number, &|f| {
+            f.heat / (dynamic * self.settings.stream_speed())
+        });
         for (axis, name) in AXES.iter().enumerate() {
-            push(&format!("shear_{name}"), Quantity::Pressure, &|f| self.tangential_force(f)[axis]);
+            push(&format!("shear_{name}"), Quantity::Pressure, &|f| {
+                self.tangential_force(f)[axis]
+            });
         }
         if self.settings.round_body {
             push("angle", Quantity::Number, &|f| self.angle(self.face(f)));
@@ -101,21 +153,26 @@ impl<'a> Surface<'a> {
     }
 
     fn grid(&self, units: &Units) -> Grid {
-        let mut grid = Grid { offsets: vec![0], ..Grid::default() };
+        let mut grid = Grid {
+            offsets: vec![0],
+            ..Grid::default()
+        };
         let mut numbers = HashMap::new();
         for flux in &self.fluxes {
             let nodes = self.nodes(flux);
-            grid.types.push(vtkhdf::cell_type(match nodes.len() {
+            grid.types.push(Shape::vtk_type(match nodes.len() {
                 2 => Shape::Line,
                 3 => Shape::Triangle,
                 _ => Shape::Quadrilateral,
             }));
             for node in nodes {
-                grid.connectivity.push(*numbers.entry(node).or_insert_with(|| {
-                    let point = self.mesh.points[node as usize];
-                    grid.points.push(vector::scale(point, units.factor(Quantity::Length)));
-                    grid.points.len() as i64 - 1
-                }));
+                grid.connectivity
+                    .push(*numbers.entry(node).or_insert_with(|| {
+                        let point = self.mesh.points[node as usize];
+                        grid.points
+                            .push(vector::scale(point, units.factor(Quantity::Length)));
+                        grid.points.len() as i64 - 1
+                    }));
             }
             grid.offsets.push(grid.connectivity.len() as i64);
         }
@@ -150,10 +207,17 @@ impl<'a> Surface<'a> {
 fn along_the_wall(edges: &[Vec<u32>], points: &[Vector]) -> Vec<usize> {
     let mut touching: HashMap<u32, Vec<usize>> = HashMap::new();
     for (edge, nodes) in edges.iter().enumerate() {
-        nodes.iter().for_each(|&node| touching.entry(node).or_default().push(edge));
+        nodes
+            .iter()
+            .for_each(|&node| touching.entry(node).or_default().push(edge));
     }
     let is_end = |&edge: &usize| edges[edge].iter().any(|node| touching[node].len() == 1);
-    let height = |edge: usize| edges[edge].iter().map(|&node| points[node as usize][1]).sum::<f64>();
+    let height = |edge: usize| {
+        edges[edge]
+            .iter()
+            .map(|&node| points[node as usize][1])
+            .sum::<f64>()
+    };
     let mut order = Vec::new();
     let mut done = vec![false; edges.len()];
     for start in (0..edges.len()).filter(is_end).chain(0..edges.len()) {
@@ -162,7 +226,9 @@ fn along_the_wall(edges: &[Vec<u32>], points: &[Vector]) -> Vec<usize> {
             done[edge] = true;
             order.push(edge);
             let neighbours = edges[edge].iter().flat_map(|node| &touching[node]).copied();
-            next = neighbours.filter(|&e| !done[e]).max_by(|&a, &b| height(a).total_cmp(&height(b)));
+            next = neighbours
+                .filter(|&e| !done[e])
+                .max_by(|&a, &b| height(a).total_cmp(&height(b)));
         }
     }
     order

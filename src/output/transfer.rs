@@ -13,7 +13,11 @@ use std::path::Path;
 /// A state for each cell of `mesh`, from the nearest cell of the last snapshot in a `fields.hdf` or its folder.
 /// Each run is taken in its own reference units, so that a flow carries over to another Knudsen number or scale.
 pub fn read_states(path: &Path, mesh: &Mesh) -> Result<Vec<State>> {
-    let path = &if path.is_dir() { path.join(FIELDS_FILE) } else { path.to_owned() };
+    let path = &if path.is_dir() {
+        path.join(FIELDS_FILE)
+    } else {
+        path.to_owned()
+    };
     let Snapshot { grid, units, cells } = Snapshot::read(path)?;
     let known = Nearest::new((0..grid.cells()).map(|cell| grid.middle(cell)));
     let wanted = Grid::new(mesh, units.factor(Quantity::Length));
@@ -26,11 +30,15 @@ pub fn read_states(path: &Path, mesh: &Mesh) -> Result<Vec<State>> {
             t_trans: fields.t_trans / units.factor(Quantity::Temperature),
             t_rot: fields.t_rot / units.factor(Quantity::Temperature),
         };
-        let positive = [state.density, state.t_trans, state.t_rot].map(|v| v > 0.0 && v.is_finite());
+        let positive =
+            [state.density, state.t_trans, state.t_rot].map(|v| v > 0.0 && v.is_finite());
         if positive == [true; 3] && vector::norm(state.velocity).is_finite() {
             Ok(state)
         } else {
-            Err(format!("its cell {source} has no positive density and temperature")).reading(path)
+            Err(format!(
+                "its cell {source} has no positive density and temperature"
+            ))
+            .reading(path)
         }
     };
     (0..wanted.cells()).map(state_of).collect()

@@ -74,9 +74,8 @@ impl Units {
 impl Quantity {
     /// The unit, as it stands on an axis.
     pub fn symbol(self, system: System) -> &'static str {
-        let by_dimensions = |d: usize, symbols: [(&'static str, &'static str); 3]| {
-            symbols[d.clamp(1, 3) - 1]
-        };
+        let by_dimensions =
+            |d: usize, symbols: [(&'static str, &'static str); 3]| symbols[d.clamp(1, 3) - 1];
         let (si, reference) = match self {
             Quantity::Number => ("", ""),
             Quantity::Length => ("m", "L"),
@@ -89,7 +88,11 @@ impl Quantity {
             Quantity::Area(d) => by_dimensions(d, [("", ""), ("m", "L"), ("m²", "L²")]),
             Quantity::MassFlow(d) => by_dimensions(
                 d,
-                [("kg/(m² s)", "ρ₀U"), ("kg/(m s)", "ρ₀UL"), ("kg/s", "ρ₀UL²")],
+                [
+                    ("kg/(m² s)", "ρ₀U"),
+                    ("kg/(m s)", "ρ₀UL"),
+                    ("kg/s", "ρ₀UL²"),
+                ],
             ),
             Quantity::Force(d) => {
                 by_dimensions(d, [("Pa", "ρ₀U²"), ("N/m", "ρ₀U²L"), ("N", "ρ₀U²L²")])
@@ -100,8 +103,18 @@ impl Quantity {
             Quantity::Power(d) => {
                 by_dimensions(d, [("W/m²", "ρ₀U³"), ("W/m", "ρ₀U³L"), ("W", "ρ₀U³L²")])
             }
-            Quantity::MassPerVelocity(d) => by_dimensions(d, [("kg s/m⁴", "ρ₀/U"), ("kg s²/m⁵", "ρ₀/U²"), ("kg s³/m⁶", "ρ₀/U³")]),
-            Quantity::EnergyPerVelocity(d) => by_dimensions(d, [("J s/m⁴", "ρ₀U"), ("J s²/m⁵", "ρ₀"), ("J s³/m⁶", "ρ₀/U")]),
+            Quantity::MassPerVelocity(d) => by_dimensions(
+                d,
+                [
+                    ("kg s/m⁴", "ρ₀/U"),
+                    ("kg s²/m⁵", "ρ₀/U²"),
+                    ("kg s³/m⁶", "ρ₀/U³"),
+                ],
+            ),
+            Quantity::EnergyPerVelocity(d) => by_dimensions(
+                d,
+                [("J s/m⁴", "ρ₀U"), ("J s²/m⁵", "ρ₀"), ("J s³/m⁶", "ρ₀/U")],
+            ),
         };
         match system {
             System::Si => si,

@@ -24,27 +24,15 @@ pub struct Grid {
     pub connectivity: Vec<i64>,
 }
 
-const CELL_TYPES: [(Shape, u8, usize); 8] = [
-    (Shape::Point, 1, 1),
-    (Shape::Line, 3, 2),
-    (Shape::Triangle, 5, 3),
-    (Shape::Quadrilateral, 9, 4),
-    (Shape::Tetrahedron, 10, 4),
-    (Shape::Hexahedron, 12, 8),
-    (Shape::Prism, 13, 6),
-    (Shape::Pyramid, 14, 5),
-];
-
-pub fn cell_type(shape: Shape) -> u8 {
-    let known = CELL_TYPES.iter().find(|entry| entry.0 == shape);
-    known.expect("every shape is listed").1
-}
-
 impl Grid {
     pub fn new(mesh: &Mesh, length: f64) -> Grid {
         Grid {
-            points: mesh.points.iter().map(|&p| vector::scale(p, length)).collect(),
-            types: mesh.shapes.iter().map(|&shape| cell_type(shape)).collect(),
+            points: mesh
+                .points
+                .iter()
+                .map(|&p| vector::scale(p, length))
+                .collect(),
+            types: mesh.shapes.iter().map(|&shape| shape.vtk_type()).collect(),
             offsets: mesh.node_offsets.iter().map(|&o| o as i64).collect(),
             connectivity: mesh.nodes.iter().map(|&n| i64::from(n)).collect(),
         }
@@ -62,7 +50,10 @@ impl Grid {
     pub fn middle(&self, cell: usize) -> Vector {
         let nodes = self.nodes(cell);
         let corners = nodes.iter().map(|&node| self.points[node as usize]);
-        vector::scale(corners.fold(vector::ZERO, vector::add), 1.0 / nodes.len() as f64)
+        vector::scale(
+            corners.fold(vector::ZERO, vector::add),
+            1.0 / nodes.len() as f64,
+        )
     }
 
     pub fn bytes(&self) -> usize {
@@ -72,7 +63,9 @@ impl Grid {
     /// Writes all but the cell data, and returns the group for those.
     pub fn write(&self, file: &File, units: &Units) -> hdf5::Result<Group> {
         let root = file.create_group(ROOT)?;
-        root.new_attr_builder().with_data(&[2i64, 0]).create("Version")?;
+        root.new_attr_builder()
+            .with_data(&[2i64, 0])
+            .create("Version")?;
         let kind = FixedAscii::<16>::from_ascii("UnstructuredGrid").expect("16 ASCII bytes");
         hdf::set_attribute(&root, "Type", kind)?;
         for (name, count) in [
@@ -102,32 +95,57 @@ impl Grid {
             offsets: array("Offsets")?.read_raw()?,
             connectivity: array("Connectivity")?.read_raw()?,
         };
-        if grid.is_sound() { Ok(grid) } else { Err("its mesh is damaged".into()) }
+        if grid.is_sound() {
+            Ok(grid)
+        } else {
+            Err("its mesh is damaged".into())
+        }
     }
 
     fn is_sound(&self) -> bool {
         let size_fits = |(&kind, ends): (&u8, &[i64])| {
             let size = ends[1].wrapping_sub(ends[0]);
-            CELL_TYPES.iter().any(|entry| entry.1 == kind && entry.2 as i64 == size)
+            Shape::ALL
+                .iter()
+                .any(|shape| shape.vtk_type() == kind && shape.nodes() as i64 == size)
         };
         self.cells() > 0
             && self.offsets.len() == self.cells() + 1
             && self.offsets[0] == 0
             && self.offsets[self.cells()] == self.connectivity.len() as i64
-            && self.types.iter().zip(self.offsets.windows(2)).all(size_fits)
-            && self.connectivity.iter().all(|n| (0..self.points.len() as i64).contains(n))
+            && self
+                .types
+                .iter()
+                .zip(self.offsets.windows(2))
+                .all(size_fits)
+            && self
+                .connectivity
+                .iter()
+                .all(|n| (0..self.points.len() as i64).contains(n))
             && self.points.as_flattened().iter().all(|x| x.is_finite())
     }
 }
 
 /// One dimension for rows of one number, two otherwise.
 pub fn shape_of(rows: usize, width: usize) -> Vec<usize> {
-    if width == 1 { vec![rows] } else { vec![rows, width] }
+    if width == 1 {
+        vec![rows]
+    } else {
+        vec![rows, width]
+    }
 }
 
-pub fn write_array<T: H5Type>(group: &Group, name: &str, data: &[T], width: usize) -> hdf5::Result<()> {
+pub fn write_array<T: H5Type>(
+    group: &Group,
+    name: &str,
+    data: &[T],
+    width: usize,
+) -> hdf5::Result<()> {
     let builder = hdf::reserved(group).empty::<T>();
-    builder.shape(shape_of(data.len() / width, width)).create(name)?.write_raw(data)
+    builder
+        .shape(shape_of(data.len() / width, width))
+        .create(name)?
+        .write_raw(data)
 }
 
 /// The times of a file's snapshots; none for a steady run.
@@ -149,7 +167,9 @@ pub struct Snapshot {
 impl Snapshot {
     pub fn read(path: &Path) -> Result<Snapshot> {
         std::fs::File::open(path).reading(path)?;
-        let snapshot = hdf::alone().open(path).and_then(|file| Snapshot::from_file(&file));
+        let snapshot = hdf::alone()
+            .open(path)
+            .and_then(|file| Snapshot::from_file(&file));
         let foreign = |error| format!("it is damaged, or not the fields.hdf of a run ({error})");
         snapshot.map_err(foreign).reading(path)
     }
@@ -166,9 +186,14 @@ impl Snapshot {
                 1 => dataset.read_slice_1d::<f64, _>(s![first..last])?.into_dyn(),
                 _ => dataset.read_slice_2d(s![first..last, ..width])?.into_dyn(),
             };
-            let values: ArrayView2<f64> = values.view().into_shape_with_order((grid.cells(), width))?;
+            let values: ArrayView2<f64> =
+                values.view().into_shape_with_order((grid.cells(), width))?;
             for (cell, row) in cells.iter_mut().zip(values.rows()) {
-                field.of_mut(cell).iter_mut().zip(row).for_each(|(to, from)| *to = *from);
+                field
+                    .of_mut(cell)
+                    .iter_mut()
+                    .zip(row)
+                    .for_each(|(to, from)| *to = *from);
             }
         }
         let in_si = hdf::attribute::<u8>(file, "in_si_units")? != 0;

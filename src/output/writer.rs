@@ -66,16 +66,39 @@ impl<'a> Output<'a> {
         let series = Series::open(target, marks.snapshots as usize, world);
         let mut warnings = Vec::new();
         if (series.snapshots() as u64) < marks.snapshots {
-            warnings.push(format!("{FIELDS_FILE} had lost snapshots from before this run was resumed"));
+            warnings.push(format!(
+                "{FIELDS_FILE} had lost snapshots from before this run was resumed"
+            ));
         }
-        if history.as_ref().is_some_and(|history| history.rows() < marks.history_rows) {
-            warnings.push(format!("{HISTORY} had lost rows from before this run was resumed"));
+        if history
+            .as_ref()
+            .is_some_and(|history| history.rows() < marks.history_rows)
+        {
+            warnings.push(format!(
+                "{HISTORY} had lost rows from before this run was resumed"
+            ));
         }
-        Ok(Output { folder: folder.to_owned(), settings, mesh, part, world, blocks, series, history, warnings })
+        Ok(Output {
+            folder: folder.to_owned(),
+            settings,
+            mesh,
+            part,
+            world,
+            blocks,
+            series,
+            history,
+            warnings,
+        })
     }
 
     /// Adds a row to the history: residuals and loads, or in 0-D the fields.
-    pub fn record(&mut self, flow: &mut dyn Flow, iterations: u64, time: f64, residuals: &Residuals) -> Result<()> {
+    pub fn record(
+        &mut self,
+        flow: &mut dyn Flow,
+        iterations: u64,
+        time: f64,
+        residuals: &Residuals,
+    ) -> Result<()> {
         let mut row = Table::default();
         match self.settings.driver {
             Driver::Steady => {
@@ -93,9 +116,18 @@ impl<'a> Output<'a> {
             for (name, change) in RESIDUALS.iter().zip(residuals.change) {
                 row.push(format!("residual_{name}"), [change]);
             }
-            loads::push_columns(&mut row, self.settings, self.part.dimensions, &flow.boundary_totals());
+            loads::push_columns(
+                &mut row,
+                self.settings,
+                self.part.dimensions,
+                &flow.boundary_totals(),
+            );
         }
-        self.world.agree(self.history.as_mut().map_or(Ok(()), |history| history.append(&row)))
+        self.world.agree(
+            self.history
+                .as_mut()
+                .map_or(Ok(()), |history| history.append(&row)),
+        )
     }
 
     /// Adds the flow as it stands to the time series.
@@ -107,8 +139,13 @@ impl<'a> Output<'a> {
     /// Waits until the history is on the disk, so that a checkpoint may count on it.
     pub fn marks(&mut self) -> Result<Marks> {
         let history = self.history.as_ref();
-        let history_rows = self.world.on_root(|| history.map_or(Ok(0), |h| h.sync().map(|()| h.rows())))?;
-        Ok(Marks { history_rows, snapshots: self.series.snapshots() as u64 })
+        let history_rows = self
+            .world
+            .on_root(|| history.map_or(Ok(0), |h| h.sync().map(|()| h.rows())))?;
+        Ok(Marks {
+            history_rows,
+            snapshots: self.series.snapshots() as u64,
+        })
     }
 
     /// Writes the last fields, the tables and the summary. Returns the summary's warnings on the root.
@@ -135,15 +172,20 @@ impl<'a> Output<'a> {
             ranks: self.world.size(),
             simd: flow.simd(),
         };
-        let written = self.mesh.map(ending).map_or(Ok(Vec::new()), |ending| ending.write(outcome));
+        let written = self
+            .mesh
+            .map(ending)
+            .map_or(Ok(Vec::new()), |ending| ending.write(outcome));
         self.world.agree(written)
     }
 
     /// This rank's block of the fields, in output units.
     fn block(&self, flow: &mut dyn Flow) -> Vec<CellFields> {
         let owned = flow.fields();
-        let fill = |cell: usize, row: &mut [f64]| row.copy_from_slice(fields::numbers(&owned[cell]));
-        let mut block = bytemuck::cast_slice(&self.blocks.collect(&self.blocks.whole(), WIDTH, fill)).to_vec();
+        let fill =
+            |cell: usize, row: &mut [f64]| row.copy_from_slice(fields::numbers(&owned[cell]));
+        let mut block =
+            bytemuck::cast_slice(&self.blocks.collect(&self.blocks.whole(), WIDTH, fill)).to_vec();
         fields::to_output_units(&mut block, &self.settings.units);
         block
     }
@@ -152,13 +194,23 @@ impl<'a> Output<'a> {
     fn distributions(&self, flow: &dyn Flow, locator: Option<&Locator>) -> Vec<Option<Table>> {
         let owned = &self.part.global_cells[..self.part.owned];
         let table_at = |at| {
-            let cell = self.world.on_root(|| locator.and_then(|locator| locator.cell_at(at)));
-            let local = owned.iter().position(|&global| Some(global as usize) == cell);
-            let table = local.map(|local| samples::distribution(&flow.distribution(local), &self.settings.units));
+            let cell = self
+                .world
+                .on_root(|| locator.and_then(|locator| locator.cell_at(at)));
+            let local = owned
+                .iter()
+                .position(|&global| Some(global as usize) == cell);
+            let table = local.map(|local| {
+                samples::distribution(&flow.distribution(local), &self.settings.units)
+            });
             let bytes = table.map_or(Vec::new(), |table| table.to_csv().into_bytes());
             let text = String::from_utf8(self.world.gather(&bytes)).ok()?;
             cell.and(Table::parse(&text).ok())
         };
-        self.settings.probes.iter().map(|probe| table_at(probe.at)).collect()
+        self.settings
+            .probes
+            .iter()
+            .map(|probe| table_at(probe.at))
+            .collect()
     }
 }

@@ -90,7 +90,10 @@ fn rates_of<const N: usize>(
         });
         let speed = vector::norm(vector::sub(before[0].velocity, before[1].velocity));
         let weight = 0.5 * collider.rate(speed);
-        for (sum, value) in sums.iter_mut().zip(measure(before, collider.collide(before, &mut rng))) {
+        for (sum, value) in sums
+            .iter_mut()
+            .zip(measure(before, collider.collide(before, &mut rng)))
+        {
             *sum = [sum[0] + weight * value, sum[1] + (weight * value).powi(2)];
         }
     }
@@ -103,7 +106,10 @@ fn rates_of<const N: usize>(
 /// The error must be small enough for the comparison to mean something.
 fn assert_within_error(what: &str, (mean, error): (f64, f64), expected: f64, largest_error: f64) {
     println!("{what}: {mean:.4} ± {error:.4}, formula {expected:.4}");
-    assert!((mean - expected).abs() < 4.0 * error && error < largest_error, "{what}");
+    assert!(
+        (mean - expected).abs() < 4.0 * error && error < largest_error,
+        "{what}"
+    );
 }
 
 fn both(pair: [Molecule; 2], value: impl Fn(Molecule) -> f64) -> f64 {
@@ -120,7 +126,9 @@ fn heat_flux_rates(gas: &Gas, ratio: f64, before: [Molecule; 2], after: [Molecul
         let moment = |pair, of: &dyn Fn(Molecule) -> f64| both(pair, |m| m.velocity[axis] * of(m));
         let loss = |of: &dyn Fn(Molecule) -> f64| moment(before, of) - moment(after, of);
         let trans = moment(before, &|m| (square(m) - 5.0) / 5.0);
-        let rot = moment(before, &|m| (m.rotational_energy / mean_energy - 1.0) / ratio);
+        let rot = moment(before, &|m| {
+            (m.rotational_energy / mean_energy - 1.0) / ratio
+        });
         let (q_trans, q_rot) = (loss(&|m| 0.5 * square(m)), loss(&|m| m.rotational_energy));
         let terms = [q_trans * trans, q_trans * rot, q_rot * trans, q_rot * rot];
         rates = std::array::from_fn(|entry| rates[entry] + terms[entry] / 3.0);
@@ -138,13 +146,22 @@ fn inverse_z(gas: &Gas, ratio: f64, before: [Molecule; 2], after: [Molecule; 2])
 #[test]
 fn collisions_give_z_and_all_four_rates() {
     let gas = gas(2, 0.74, 1.0);
-    for (kernel, ratio) in KERNELS.into_iter().flat_map(|k| [0.5, 1.0, 3.0].map(|r| (k, r))) {
+    for (kernel, ratio) in KERNELS
+        .into_iter()
+        .flat_map(|k| [0.5, 1.0, 3.0].map(|r| (k, r)))
+    {
         let measured = rates_of(&gas, kernel, ratio, |before, after| {
             let [tt, tr, rt, rr] = heat_flux_rates(&gas, ratio, before, after);
             [inverse_z(&gas, ratio, before, after), tt, tr, rt, rr]
         });
         let a = gas.pullin_rates(Z, ratio);
-        let formulas = [("1/Z", 1.0 / Z), ("A_tt", a.tt), ("A_tr", a.tr), ("A_rt", a.rt), ("A_rr", a.rr)];
+        let formulas = [
+            ("1/Z", 1.0 / Z),
+            ("A_tt", a.tt),
+            ("A_tr", a.tr),
+            ("A_rt", a.rt),
+            ("A_rr", a.rr),
+        ];
         for (measured, (name, expected)) in measured.into_iter().zip(formulas) {
             let what = format!("{kernel:?}, T_r/T_t = {ratio}, {name}");
             assert_within_error(&what, measured, expected, 0.02);
@@ -166,13 +183,17 @@ fn soft_spheres_and_three_rotations_get_the_z_that_was_asked_for() {
 
 #[test]
 fn equilibrium_stays_in_equilibrium() {
-    for (kernel, gas) in KERNELS.into_iter().zip([gas(2, 0.74, 1.0), gas(3, 0.5, 1.4), gas(2, 1.0, 1.0)]) {
+    for (kernel, gas) in
+        KERNELS
+            .into_iter()
+            .zip([gas(2, 0.74, 1.0), gas(3, 0.5, 1.4), gas(2, 1.0, 1.0)])
+    {
         let moments = |pair: [Molecule; 2]| {
             [
                 both(pair, |m| m.rotational_energy.sqrt()),
                 both(pair, |m| m.rotational_energy),
-                both(pair, |m| m.rotational_energy.powi(2)),
-                both(pair, |m| m.velocity[0].powi(4)),
+                both(pair, |m| m.rotational_energy.powi(2) / 2.0),
+                both(pair, |m| m.velocity[0].powi(4) / 3.0),
                 both(pair, |m| m.velocity[1].powi(2) * m.rotational_energy),
                 pair[0].rotational_energy * pair[1].rotational_energy,
             ]

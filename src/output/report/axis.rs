@@ -13,21 +13,37 @@ pub struct Scale {
 impl Scale {
     /// The range of the values that such a scale can show, widened if they are all but equal.
     pub fn around(values: impl IntoIterator<Item = f64>, logarithmic: bool) -> Scale {
-        let shown = values.into_iter().filter(|&v| v.abs() < 1e300 && (!logarithmic || v > 1e-300));
-        let (mut low, mut high) = shown.fold((f64::INFINITY, f64::NEG_INFINITY), |(l, h), v| (l.min(v), h.max(v)));
+        let shown = values
+            .into_iter()
+            .filter(|&v| v.abs() < 1e300 && (!logarithmic || v > 1e-300));
+        let (mut low, mut high) = shown.fold((f64::INFINITY, f64::NEG_INFINITY), |(l, h), v| {
+            (l.min(v), h.max(v))
+        });
         if low > high {
             (low, high) = (1.0, 1.0);
         }
         if high - low <= 1e-9 * high.abs() + 1e-300 {
-            let margin = if high.abs() > 1e-300 { 0.05 * high.abs() } else { 1.0 };
+            let margin = if high.abs() > 1e-300 {
+                0.05 * high.abs()
+            } else {
+                1.0
+            };
             (low, high) = (low - margin, high + margin);
         }
-        Scale { low, high, logarithmic }
+        Scale {
+            low,
+            high,
+            logarithmic,
+        }
     }
 
     /// Wider at each end by a share of its length.
     pub fn padded(self, share: f64) -> Scale {
-        Scale { low: self.value(-share), high: self.value(1.0 + share), ..self }
+        Scale {
+            low: self.value(-share),
+            high: self.value(1.0 + share),
+            ..self
+        }
     }
 
     /// 0 at the low end and 1 at the high end.
@@ -52,7 +68,11 @@ impl Scale {
         let decades = self.high.log10() - self.low.log10();
         let mut ticks: Vec<(f64, String)> = if self.logarithmic && decades > 1.0 {
             let stride = (decades / wanted).ceil() as i32;
-            let leads: &[f64] = if decades < 2.5 { &[1.0, 2.0, 5.0] } else { &[1.0] };
+            let leads: &[f64] = if decades < 2.5 {
+                &[1.0, 2.0, 5.0]
+            } else {
+                &[1.0]
+            };
             (self.low.log10().floor() as i32..=self.high.log10().ceil() as i32)
                 .filter(|power| power % stride == 0)
                 .flat_map(|power| leads.iter().map(move |lead| lead * 10f64.powi(power)))
@@ -61,7 +81,9 @@ impl Scale {
         } else {
             let rough = (self.high - self.low) / wanted;
             let decade = 10f64.powf(rough.log10().floor());
-            let lead = [1.0, 2.0, 5.0].into_iter().find(|lead| 1.3 * lead * decade >= rough);
+            let lead = [1.0, 2.0, 5.0]
+                .into_iter()
+                .find(|lead| 1.3 * lead * decade >= rough);
             let step = decade * lead.unwrap_or(10.0);
             let largest = self.low.abs().max(self.high.abs());
             let first = (self.low / step).floor();
@@ -82,7 +104,10 @@ fn tick_label(value: f64, step: f64, largest: f64) -> String {
     } else if (2e-3..1e5).contains(&largest) {
         format!("{value:.*}", (-last_place).max(0.0) as usize)
     } else {
-        format!("{value:.*e}", ((1.001 * value.abs()).log10().floor() - last_place).max(0.0) as usize)
+        format!(
+            "{value:.*e}",
+            ((1.001 * value.abs()).log10().floor() - last_place).max(0.0) as usize
+        )
     };
     text.replace('-', "−")
 }
@@ -136,7 +161,11 @@ pub fn draw_axes(svg: &mut Svg, area: Rectangle, [x, y]: [&Axis; 2], grid: bool)
         svg.stroke(&lines, FAINT, "");
     }
     svg.stroke(&marks, FRAME, "");
-    svg.text([area.left + 0.5 * area.width, area.bottom() + 35.0], "middle", &x.name);
+    svg.text(
+        [area.left + 0.5 * area.width, area.bottom() + 35.0],
+        "middle",
+        &x.name,
+    );
     let beside = (area.left - label_width(&ticks) - 16.0).max(11.0);
     svg.upright_text([beside, area.top + 0.5 * area.height], &y.name);
 }
@@ -154,9 +183,18 @@ mod tests {
 
     #[test]
     fn ticks_are_round_numbers() {
-        assert_eq!(labels([-0.25, 0.65], false), ["−0.2", "0", "0.2", "0.4", "0.6"]);
-        assert_eq!(labels([0.0, 2e-6], false), ["0", "5e−7", "1.0e−6", "1.5e−6", "2.0e−6"]);
-        assert_eq!(labels([1e-4, 2.0], true), ["1e−4", "0.001", "0.01", "0.1", "1"]);
+        assert_eq!(
+            labels([-0.25, 0.65], false),
+            ["−0.2", "0", "0.2", "0.4", "0.6"]
+        );
+        assert_eq!(
+            labels([0.0, 2e-6], false),
+            ["0", "5e−7", "1.0e−6", "1.5e−6", "2.0e−6"]
+        );
+        assert_eq!(
+            labels([1e-4, 2.0], true),
+            ["1e−4", "0.001", "0.01", "0.1", "1"]
+        );
     }
 
     proptest! {

@@ -24,11 +24,23 @@ struct Panel {
 
 fn panel(key: &'static str, title: &'static str, quantity: Quantity, usual: bool) -> Panel {
     let columns = match FIELDS.iter().find(|field| field.name == key) {
-        Some(field) => (0..field.components.len()).map(|c| field.column(c)).collect(),
+        Some(field) => (0..field.components.len())
+            .map(|c| field.column(c))
+            .collect(),
         None => vec![key.to_owned()],
     };
-    let (usual, others) = if usual { (columns, Vec::new()) } else { (Vec::new(), columns) };
-    Panel { key, title, quantity, usual, others }
+    let (usual, others) = if usual {
+        (columns, Vec::new())
+    } else {
+        (Vec::new(), columns)
+    };
+    Panel {
+        key,
+        title,
+        quantity,
+        usual,
+        others,
+    }
 }
 
 /// A homogeneous gas keeps its density and velocity, so they are not worth a plot there.
@@ -41,11 +53,21 @@ fn field_panels(homogeneous: bool) -> Vec<Panel> {
             ..panel("temperature", "Temperature", Quantity::Temperature, false)
         },
         panel("stress", "Stress", Quantity::Pressure, true),
-        panel("q_trans", "Translational heat flux", Quantity::HeatFlux, true),
+        panel(
+            "q_trans",
+            "Translational heat flux",
+            Quantity::HeatFlux,
+            true,
+        ),
         panel("q_rot", "Rotational heat flux", Quantity::HeatFlux, true),
         panel("pressure", "Pressure", Quantity::Pressure, false),
         panel("mach", "Mach number", Quantity::Number, false),
-        panel("knudsen_local", "Local Knudsen number", Quantity::Number, false),
+        panel(
+            "knudsen_local",
+            "Local Knudsen number",
+            Quantity::Number,
+            false,
+        ),
     ]
 }
 
@@ -64,8 +86,13 @@ pub const WALL_COLUMNS: [[(&str, &str, Quantity); 3]; 2] = [
 ];
 
 fn wall_panels(coefficients: bool) -> Vec<Panel> {
-    let set = |(set, usual): (usize, bool)| WALL_COLUMNS[set].map(|(key, title, quantity)| panel(key, title, quantity, usual));
-    [(0, !coefficients), (1, coefficients)].into_iter().flat_map(set).collect()
+    let set = |(set, usual): (usize, bool)| {
+        WALL_COLUMNS[set].map(|(key, title, quantity)| panel(key, title, quantity, usual))
+    };
+    [(0, !coefficients), (1, coefficients)]
+        .into_iter()
+        .flat_map(set)
+        .collect()
 }
 
 /// One file of all the runs that have it.
@@ -79,19 +106,36 @@ struct Chart<'a> {
 
 impl<'a> Chart<'a> {
     fn new(runs: &'a [Run], file: &'a str) -> Chart<'a> {
-        let tables = runs.iter().enumerate().filter_map(|(number, run)| Some((number, run.table(file)?)));
+        let tables = runs
+            .iter()
+            .enumerate()
+            .filter_map(|(number, run)| Some((number, run.table(file)?)));
         let mut data: Vec<&Data> = Vec::new();
-        for new in runs.iter().flat_map(|run| &run.comparisons).filter(|data| data.table == file) {
-            let same = |old: &&Data| old.label == new.label && old.values.to_csv() == new.values.to_csv();
+        for new in runs
+            .iter()
+            .flat_map(|run| &run.comparisons)
+            .filter(|data| data.table == file)
+        {
+            let same =
+                |old: &&Data| old.label == new.label && old.values.to_csv() == new.values.to_csv();
             if !data.iter().any(same) {
                 data.push(new);
             }
         }
-        Chart { file, runs, tables: tables.collect(), data }
+        Chart {
+            file,
+            runs,
+            tables: tables.collect(),
+            data,
+        }
     }
 
     fn values(&self, column: &str) -> impl Iterator<Item = f64> {
-        self.tables.iter().filter_map(move |(_, table)| table.column(column)).flatten().copied()
+        self.tables
+            .iter()
+            .filter_map(move |(_, table)| table.column(column))
+            .flatten()
+            .copied()
     }
 
     fn has(&self, column: &str) -> bool {
@@ -99,13 +143,22 @@ impl<'a> Chart<'a> {
     }
 
     fn peak(&self, column: &str) -> f64 {
-        self.values(column).fold(0.0, |peak, value| value.abs().max(peak))
+        self.values(column)
+            .fold(0.0, |peak, value| value.abs().max(peak))
     }
 
     /// The abscissa of the users' data, or else the coordinate that changes most.
     fn place(&self) -> &'a str {
-        let extent = |axis: &str| self.values(axis).fold(f64::MIN, f64::max) - self.values(axis).fold(f64::MAX, f64::min);
-        let longest = AXES.into_iter().fold("x", |best, axis| if extent(axis) > 1.01 * extent(best) { axis } else { best });
+        let extent = |axis: &str| {
+            self.values(axis).fold(f64::MIN, f64::max) - self.values(axis).fold(f64::MAX, f64::min)
+        };
+        let longest = AXES.into_iter().fold("x", |best, axis| {
+            if extent(axis) > 1.01 * extent(best) {
+                axis
+            } else {
+                best
+            }
+        });
         match self.data.first() {
             Some(data) => &data.deviations.abscissa,
             None if self.has("angle") => "angle",
@@ -118,16 +171,25 @@ impl<'a> Chart<'a> {
             "x" | "y" | "z" => (column, Quantity::Length),
             "time" => ("Time", Quantity::Time),
             "iteration" => ("Iteration", Quantity::Number),
-            "angle" => ("Angle from the stagnation point (degrees)", Quantity::Number),
+            "angle" => (
+                "Angle from the stagnation point (degrees)",
+                Quantity::Number,
+            ),
             "c_x" => ("Molecular velocity c_x", Quantity::Speed),
             _ => (column, Quantity::Number),
         };
         let mut scale = Scale::around(self.values(column), false);
-        if let Some([low, high]) = (self.file == PROFILE && column == "x").then(|| self.active_range()).flatten() {
+        if let Some([low, high]) = (self.file == PROFILE && column == "x")
+            .then(|| self.active_range())
+            .flatten()
+        {
             let wide = Scale::around([low, high], false).padded(0.2);
             scale = Scale::around([wide.low.max(scale.low), wide.high.min(scale.high)], false);
         }
-        Axis { name: with_unit(name, quantity, self.runs[0].units.system), scale }
+        Axis {
+            name: with_unit(name, quantity, self.runs[0].units.system),
+            scale,
+        }
     }
 
     /// Where a profile differs from its ends, so that a shock in a long domain fills its plot.
@@ -135,11 +197,25 @@ impl<'a> Chart<'a> {
         let mut ends = Vec::new();
         for (_, table) in &self.tables {
             let x = table.column("x")?;
-            for values in ["density", "velocity_y", "T_trans", "T_rot"].into_iter().filter_map(|name| table.column(name)) {
+            for values in ["density", "velocity_y", "T_trans", "T_rot"]
+                .into_iter()
+                .filter_map(|name| table.column(name))
+            {
                 let range = Scale::around(values.iter().copied(), false);
-                let differs = |a: f64, b: f64| (a - b).abs() > (2e-3 * (range.high - range.low)).max(1e-12);
-                ends.extend(values.iter().position(|&v| differs(v, values[0])).map(|row| x[row]));
-                ends.extend(values.iter().rposition(|&v| differs(v, values[values.len() - 1])).map(|row| x[row]));
+                let differs =
+                    |a: f64, b: f64| (a - b).abs() > (2e-3 * (range.high - range.low)).max(1e-12);
+                ends.extend(
+                    values
+                        .iter()
+                        .position(|&v| differs(v, values[0]))
+                        .map(|row| x[row]),
+                );
+                ends.extend(
+                    values
+                        .iter()
+                        .rposition(|&v| differs(v, values[values.len() - 1]))
+                        .map(|row| x[row]),
+                );
             }
         }
         let range = Scale::around(ends.iter().copied(), false);
@@ -147,13 +223,31 @@ impl<'a> Chart<'a> {
     }
 
     fn columns<'p>(&self, panel: &'p Panel, logarithmic: bool) -> Vec<&'p str> {
-        let largest = panel.usual.iter().fold(0.0, |largest, column| self.peak(column).max(largest));
+        let largest = panel
+            .usual
+            .iter()
+            .fold(0.0, |largest, column| self.peak(column).max(largest));
         let round_off = 1e-11 * self.runs[0].units.factor(panel.quantity);
-        let floor = if logarithmic { 0.0 } else { (2e-3 * largest).max(round_off) };
-        let monatomic = |column: &str| column == "T_rot" && self.values("T_rot").eq(self.values("T_trans"));
-        let compared = |column: &str| self.data.iter().any(|data| data.deviations.largest_difference.contains_key(column));
-        let usual = panel.usual.iter().filter(|c| compared(c) || self.peak(c) > floor && !monatomic(c));
-        usual.chain(panel.others.iter().filter(|c| compared(c))).map(String::as_str).collect()
+        let floor = if logarithmic {
+            0.0
+        } else {
+            (2e-3 * largest).max(round_off)
+        };
+        let monatomic =
+            |column: &str| column == "T_rot" && self.values("T_rot").eq(self.values("T_trans"));
+        let compared = |column: &str| {
+            self.data
+                .iter()
+                .any(|data| data.deviations.largest_difference.contains_key(column))
+        };
+        let usual = panel
+            .usual
+            .iter()
+            .filter(|c| compared(c) || self.peak(c) > floor && !monatomic(c));
+        usual
+            .chain(panel.others.iter().filter(|c| compared(c)))
+            .map(String::as_str)
+            .collect()
     }
 
     /// One run tells its columns by colour; several tell the runs by colour and the columns by dashes.
@@ -167,11 +261,17 @@ impl<'a> Chart<'a> {
         let mut series = Vec::new();
         for (index, &column) in columns.iter().enumerate() {
             for &(number, table) in &self.tables {
-                let (Some(x), Some(y)) = (table.column(abscissa), table.column(column)) else { continue };
+                let (Some(x), Some(y)) = (table.column(abscissa), table.column(column)) else {
+                    continue;
+                };
                 let run = &self.runs[number];
                 let dash = if columns.len() > 1 { index } else { number };
                 series.push(Series {
-                    label: if several { named(&run.label, column) } else { column.to_owned() },
+                    label: if several {
+                        named(&run.label, column)
+                    } else {
+                        column.to_owned()
+                    },
                     colour: colour(if several { number } else { index }),
                     style: match run.dimensions {
                         3 if self.file.starts_with("surface-") => Style::Dots,
@@ -183,11 +283,22 @@ impl<'a> Chart<'a> {
                 });
             }
             for (number, data) in self.data.iter().enumerate() {
-                let (Some(x), Some(y)) = (data.values.column(abscissa), data.values.column(column)) else { continue };
+                let (Some(x), Some(y)) = (data.values.column(abscissa), data.values.column(column))
+                else {
+                    continue;
+                };
                 series.push(Series {
                     label: named(&data.label, column),
-                    colour: if several || columns.len() == 1 { INK } else { colour(index) },
-                    style: Style::Markers(if several { number * columns.len() + index } else { number }),
+                    colour: if several || columns.len() == 1 {
+                        INK
+                    } else {
+                        colour(index)
+                    },
+                    style: Style::Markers(if several {
+                        number * columns.len() + index
+                    } else {
+                        number
+                    }),
                     x,
                     y,
                     errors: data.values.column(&format!("{column}_err")),
@@ -209,7 +320,10 @@ impl<'a> Chart<'a> {
     }
 
     fn figures(&self, panels: &[Panel], abscissa: &str) -> Vec<Figure> {
-        panels.iter().filter_map(|panel| self.figure(panel, abscissa, false)).collect()
+        panels
+            .iter()
+            .filter_map(|panel| self.figure(panel, abscissa, false))
+            .collect()
     }
 
     /// A panel of the columns whose names start in one of these ways.
@@ -229,56 +343,113 @@ pub fn history(runs: &[Run]) -> Section {
     let steady = chart.has("iteration");
     let abscissa = if steady { "iteration" } else { "time" };
     let dimensions = runs[0].dimensions;
-    let group = |starts: &[&str], key, title, quantity| chart.starting(starts, panel(key, title, quantity, true));
+    let group = |starts: &[&str], key, title, quantity| {
+        chart.starting(starts, panel(key, title, quantity, true))
+    };
     let (title, note, residuals): (_, _, &[&str]) = match (dimensions, steady) {
         (0, _) => ("Relaxation", "", &[]),
         (_, true) => (
             "Convergence",
             "The tolerance bounds the estimated error. A residual is the root-mean-square change in an iteration, in reference units.",
-            if runs.len() > 1 { &["error"] } else { &["error", "residual_"] },
+            if runs.len() > 1 {
+                &["error"]
+            } else {
+                &["error", "residual_"]
+            },
         ),
         (_, false) => (
             "History",
             "A residual is the root-mean-square rate of change, in reference units.",
-            if runs.len() > 1 { &["residual_energy"] } else { &["residual_"] },
+            if runs.len() > 1 {
+                &["residual_energy"]
+            } else {
+                &["residual_"]
+            },
         ),
     };
     let mut panels = field_panels(true);
     if dimensions > 0 {
         panels = vec![
             match runs[0].has_free_stream() {
-                true => group(&["drag_coefficient_", "lift_coefficient_"], "forces", "Force coefficients", Quantity::Number),
-                false => group(&["force_"], "forces", "Force on the walls", Quantity::Force(dimensions)),
+                true => group(
+                    &["drag_coefficient_", "lift_coefficient_"],
+                    "forces",
+                    "Force coefficients",
+                    Quantity::Number,
+                ),
+                false => group(
+                    &["force_"],
+                    "forces",
+                    "Force on the walls",
+                    Quantity::Force(dimensions),
+                ),
             },
-            group(&["heat_"], "heat", "Heat into the walls", Quantity::Power(dimensions)),
+            group(
+                &["heat_"],
+                "heat",
+                "Heat into the walls",
+                Quantity::Power(dimensions),
+            ),
         ];
         if !runs[0].has_free_stream() {
-            panels.push(group(&["mass_flow_"], "mass_flow", "Mass flow out", Quantity::MassFlow(dimensions)));
+            panels.push(group(
+                &["mass_flow_"],
+                "mass_flow",
+                "Mass flow out",
+                Quantity::MassFlow(dimensions),
+            ));
         }
     }
-    let residuals = chart.figure(&group(residuals, "residuals", "Residuals", Quantity::Number), abscissa, true);
-    let figures = residuals.into_iter().chain(chart.figures(&panels, abscissa)).collect();
-    Section { title: title.into(), note: note.into(), figures }
+    let residuals = chart.figure(
+        &group(residuals, "residuals", "Residuals", Quantity::Number),
+        abscissa,
+        true,
+    );
+    let figures = residuals
+        .into_iter()
+        .chain(chart.figures(&panels, abscissa))
+        .collect();
+    Section {
+        title: title.into(),
+        note: note.into(),
+        figures,
+    }
 }
 
 /// A section for each profile, line, wall and distribution.
 pub fn tables(runs: &[Run]) -> Vec<Section> {
     let mut seen = vec![HISTORY];
     let mut sections = Vec::new();
-    for (run, (listed, table)) in runs.iter().flat_map(|run| run.tables.iter().map(move |t| (run, t))) {
+    for (run, (listed, table)) in runs
+        .iter()
+        .flat_map(|run| run.tables.iter().map(move |t| (run, t)))
+    {
         if seen.contains(&listed.file.as_str()) || table.rows() < 2 {
             continue;
         }
         seen.push(&listed.file);
         let chart = Chart::new(runs, &listed.file);
         let (title, figures) = match listed.file.split_once('-').map(|(kind, _)| kind) {
-            Some("surface") => ("Wall", chart.figures(&wall_panels(run.has_free_stream()), chart.place())),
-            Some("distribution") if chart.has("c_y") => ("Distribution", maps::distribution(runs, &listed.file)),
+            Some("surface") => (
+                "Wall",
+                chart.figures(&wall_panels(run.has_free_stream()), chart.place()),
+            ),
+            Some("distribution") if chart.has("c_y") => {
+                ("Distribution", maps::distribution(runs, &listed.file))
+            }
             Some("distribution") => ("Distribution", chart.figures(&distribution_panels(), "c_x")),
             _ => ("Line", chart.figures(&field_panels(false), chart.place())),
         };
-        let title = if listed.file == PROFILE { "Profile".into() } else { format!("{title}: {}", listed.name) };
-        sections.push(Section { title, note: format!("From {}.", listed.file), figures });
+        let title = if listed.file == PROFILE {
+            "Profile".into()
+        } else {
+            format!("{title}: {}", listed.name)
+        };
+        sections.push(Section {
+            title,
+            note: format!("From {}.", listed.file),
+            figures,
+        });
     }
     sections
 }
@@ -286,7 +457,17 @@ pub fn tables(runs: &[Run]) -> Vec<Section> {
 fn distribution_panels() -> [Panel; 3] {
     [
         panel("G", "Mass distribution", Quantity::MassPerVelocity(1), true),
-        panel("H", "Transverse energy distribution", Quantity::EnergyPerVelocity(1), true),
-        panel("E", "Rotational energy distribution", Quantity::EnergyPerVelocity(1), true),
+        panel(
+            "H",
+            "Transverse energy distribution",
+            Quantity::EnergyPerVelocity(1),
+            true,
+        ),
+        panel(
+            "E",
+            "Rotational energy distribution",
+            Quantity::EnergyPerVelocity(1),
+            true,
+        ),
     ]
 }

@@ -1,9 +1,9 @@
 //! Colour maps of one quantity, a panel for each run, under one colour bar.
 
+use super::Figure;
 use super::axis::{Axis, Scale, draw_axes};
 use super::raster::Image;
 use super::svg::{INK, Rectangle, Svg, polyline, shorten};
-use super::Figure;
 use base64::Engine;
 
 /// The picture's pixels for each unit of the SVG.
@@ -45,17 +45,26 @@ pub struct Map {
 /// The pixels of a window: true to scale, unless it is too slender to see.
 pub fn size_of([x, y]: [Scale; 2]) -> [usize; 2] {
     let aspect = ((x.high - x.low) / (y.high - y.low)).clamp(1.0 / 3.0, 3.0);
-    [aspect.min(1.0), (1.0 / aspect).min(1.0)].map(|share| (share * LONGEST_SIDE * SHARPNESS) as usize)
+    [aspect.min(1.0), (1.0 / aspect).min(1.0)]
+        .map(|share| (share * LONGEST_SIDE * SHARPNESS) as usize)
 }
 
 impl Map {
     fn scale(&self) -> Scale {
-        let values = || self.panels.iter().flat_map(|panel| &panel.image.values).copied();
+        let values = || {
+            self.panels
+                .iter()
+                .flat_map(|panel| &panel.image.values)
+                .copied()
+        };
         let linear = Scale::around(values(), false);
         let faint = || values().filter(|&v| v < 0.05 * linear.high).count();
         let low = match self.spread {
             Spread::Positive if linear.low > 0.0 && linear.high > 20.0 * linear.low => linear.low,
-            Spread::Peaked(decades) if linear.high > 0.0 && 2 * faint() > values().filter(|v| v.is_finite()).count() => {
+            Spread::Peaked(decades)
+                if linear.high > 0.0
+                    && 2 * faint() > values().filter(|v| v.is_finite()).count() =>
+            {
                 linear.low.max(linear.high / 10f64.powi(decades))
             }
             _ => return linear,
@@ -66,7 +75,14 @@ impl Map {
     pub fn draw(&self) -> Figure {
         let scale = self.scale();
         let several = self.panels.len() > 1;
-        let largest = |axis: usize| self.panels.iter().map(|p| p.image.size[axis]).max().unwrap_or(0) as f64 / SHARPNESS;
+        let largest = |axis: usize| {
+            self.panels
+                .iter()
+                .map(|p| p.image.size[axis])
+                .max()
+                .unwrap_or(0) as f64
+                / SHARPNESS
+        };
         let top = if several { 46.0 } else { 30.0 };
         let pitch = [largest(0) + 76.0, largest(1) + 66.0];
         let mut svg = Svg::default();
@@ -79,31 +95,56 @@ impl Map {
                 height: panel.image.size[1] as f64 / SHARPNESS,
             };
             if several {
-                svg.text([area.left, area.top - 7.0], "start", &shorten(&panel.label, 50));
+                svg.text(
+                    [area.left, area.top - 7.0],
+                    "start",
+                    &shorten(&panel.label, 50),
+                );
             }
             self.draw_panel(&mut svg, panel, area, scale);
         }
         let columns = self.panels.len().min(PANELS_IN_A_ROW) as f64;
         let rows = self.panels.len().div_ceil(PANELS_IN_A_ROW) as f64;
-        let bar = Rectangle { left: pitch[0] * columns, top, width: 13.0, height: largest(1) };
+        let bar = Rectangle {
+            left: pitch[0] * columns,
+            top,
+            width: 13.0,
+            height: largest(1),
+        };
         self.draw_bar(&mut svg, bar, scale);
         let (width, height) = ((bar.left + 92.0).max(400.0), top + pitch[1] * rows - 20.0);
-        Figure { name: self.name.clone(), svg: svg.finish(&self.title, width, height), wide: several }
+        Figure {
+            name: self.name.clone(),
+            svg: svg.finish(&self.title, width, height),
+            wide: several,
+        }
     }
 
     fn draw_panel(&self, svg: &mut Svg, panel: &Panel, area: Rectangle, scale: Scale) {
         let level = |&value: &f64| match value.is_nan() {
             true => LEVELS as u8,
-            false => (scale.share(value.max(scale.low)) * LEVELS as f64).min(LEVELS as f64 - 1.0) as u8,
+            false => {
+                (scale.share(value.max(scale.low)) * LEVELS as f64).min(LEVELS as f64 - 1.0) as u8
+            }
         };
-        self.draw_image(svg, area, panel.image.size, &panel.image.values.iter().map(level).collect::<Vec<_>>());
+        self.draw_image(
+            svg,
+            area,
+            panel.image.size,
+            &panel.image.values.iter().map(level).collect::<Vec<_>>(),
+        );
         let (mut lines, mut arrows) = (String::new(), String::new());
         for line in &panel.lines {
             let scaled = |point: &[f64; 2]| point.map(|pixels| pixels / SHARPNESS);
             lines += &polyline(line.iter().step_by(5).chain(line.last()).map(scaled));
             let [from, to] = [line.len() / 2 - 1, line.len() / 2].map(|point| scaled(&line[point]));
             let (sine, cosine) = (to[1] - from[1]).atan2(to[0] - from[0]).sin_cos();
-            let barb = |side: f64| [to[0] - 4.0 * cosine - side * sine, to[1] - 4.0 * sine + side * cosine];
+            let barb = |side: f64| {
+                [
+                    to[0] - 4.0 * cosine - side * sine,
+                    to[1] - 4.0 * sine + side * cosine,
+                ]
+            };
             arrows += &polyline([barb(2.2), to, barb(-2.2)]);
         }
         if !lines.is_empty() {
@@ -121,17 +162,32 @@ impl Map {
     }
 
     fn draw_bar(&self, svg: &mut Svg, bar: Rectangle, scale: Scale) {
-        self.draw_image(svg, bar, [1, LEVELS], &(0..LEVELS as u8).rev().collect::<Vec<_>>());
+        self.draw_image(
+            svg,
+            bar,
+            [1, LEVELS],
+            &(0..LEVELS as u8).rev().collect::<Vec<_>>(),
+        );
         svg.outline(bar);
         for (share, label) in scale.ticks((bar.height / 45.0).max(3.0)) {
             let at = bar.bottom() - share * bar.height;
-            svg.stroke(&polyline([[bar.right(), at], [bar.right() + 3.0, at]]), INK, "");
+            svg.stroke(
+                &polyline([[bar.right(), at], [bar.right() + 3.0, at]]),
+                INK,
+                "",
+            );
             svg.text([bar.right() + 5.0, at + 4.0], "start", &label);
         }
         svg.upright_text([bar.left + 86.0, bar.top + 0.5 * bar.height], &self.legend);
     }
 
-    fn draw_image(&self, svg: &mut Svg, area: Rectangle, [width, height]: [usize; 2], levels: &[u8]) {
+    fn draw_image(
+        &self,
+        svg: &mut Svg,
+        area: Rectangle,
+        [width, height]: [usize; 2],
+        levels: &[u8],
+    ) {
         let colours = (0..LEVELS).map(|level| self.colours.eval_rational(level, LEVELS).as_array());
         let mut bytes = Vec::new();
         let mut encoder = png::Encoder::new(&mut bytes, width as u32, height as u32);
@@ -139,9 +195,15 @@ impl Map {
         encoder.set_palette(colours.chain([BACKGROUND]).flatten().collect::<Vec<u8>>());
         encoder.set_deflate_compression(png::DeflateCompression::Level(4));
         encoder.set_filter(png::Filter::Up);
-        let written = encoder.write_header().and_then(|mut writer| writer.write_image_data(levels));
+        let written = encoder
+            .write_header()
+            .and_then(|mut writer| writer.write_image_data(levels));
         written.expect("the image has a level for each pixel");
         let data = base64::engine::general_purpose::STANDARD.encode(bytes);
-        write!(svg, r#"<image {} preserveAspectRatio="none" href="data:image/png;base64,{data}"/>"#, area.attributes());
+        write!(
+            svg,
+            r#"<image {} preserveAspectRatio="none" href="data:image/png;base64,{data}"/>"#,
+            area.attributes()
+        );
     }
 }

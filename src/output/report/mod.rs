@@ -38,7 +38,10 @@ pub fn report(folders: &[impl AsRef<Path>], page: &Path, figures: Option<&Path>)
     let Some(first) = runs.first() else {
         return Err(Error::Refused("name at least one output folder".into()));
     };
-    if let Some(other) = runs.iter().find(|run| run.units.system != first.units.system) {
+    if let Some(other) = runs
+        .iter()
+        .find(|run| run.units.system != first.units.system)
+    {
         return Err(Error::Refused(format!(
             "{} and {} have different output.units, so they cannot share axes",
             first.label, other.label

@@ -23,19 +23,33 @@ const FACTS: [(&str, &str); 10] = [
 const SHOWN_ELSEWHERE: [&str; 5] = ["title", "status", "units", "version", "dimensions"];
 
 pub fn html(runs: &[Run], sections: &[Section]) -> String {
-    let mut titles: Vec<&str> = runs.iter().filter_map(|run| run.summary["title"].as_str()).collect();
+    let mut titles: Vec<&str> = runs
+        .iter()
+        .filter_map(|run| run.summary["title"].as_str())
+        .collect();
     titles.retain(|title| !title.is_empty());
     titles.dedup();
     let title = escape(&match titles[..] {
         [title] => title.to_owned(),
-        _ => runs.iter().map(|run| run.label.as_str()).collect::<Vec<_>>().join(" · "),
+        _ => runs
+            .iter()
+            .map(|run| run.label.as_str())
+            .collect::<Vec<_>>()
+            .join(" · "),
     });
     let mut parts = vec![
-        ("Summary".to_owned(), warnings(runs) + &facts(runs) + &units(runs)),
+        (
+            "Summary".to_owned(),
+            warnings(runs) + &facts(runs) + &units(runs),
+        ),
         ("Boundaries".to_owned(), boundaries(runs)),
         ("Comparisons".to_owned(), comparisons(runs)),
     ];
-    parts.extend(sections.iter().map(|section| (escape(&section.title), figures(section))));
+    parts.extend(
+        sections
+            .iter()
+            .map(|section| (escape(&section.title), figures(section))),
+    );
     parts.push(("Case".to_owned(), cases(runs)));
     parts.retain(|(_, body)| !body.is_empty());
     let (mut links, mut body) = (String::new(), String::new());
@@ -55,7 +69,10 @@ pub fn html(runs: &[Run], sections: &[Section]) -> String {
 <footer>Drawn by ugks-mpi {version}</footer></body></html>
 "#,
         style = include_str!("style.css"),
-        states = runs.iter().map(|run| status(run, runs.len() > 1)).collect::<String>(),
+        states = runs
+            .iter()
+            .map(|run| status(run, runs.len() > 1))
+            .collect::<String>(),
         version = env!("CARGO_PKG_VERSION"),
     )
 }
@@ -67,8 +84,15 @@ fn status(run: &Run, named: bool) -> String {
         "stopped" => "paused",
         _ => "bad",
     };
-    let name = if named { format!("{}: ", run.label) } else { String::new() };
-    format!(r#"<span class="status {class}">{}</span>"#, escape(&(name + &status.replace('-', " "))))
+    let name = if named {
+        format!("{}: ", run.label)
+    } else {
+        String::new()
+    };
+    format!(
+        r#"<span class="status {class}">{}</span>"#,
+        escape(&(name + &status.replace('-', " ")))
+    )
 }
 
 fn plain(value: &Value) -> Option<String> {
@@ -82,61 +106,126 @@ fn plain(value: &Value) -> Option<String> {
 
 /// The first `names` columns hold text, and the rest numbers. A column without any entry is left out.
 fn table(heads: &[String], rows: &[Vec<String>], names: usize) -> String {
-    let used: Vec<usize> = (0..heads.len()).filter(|&c| rows.iter().any(|row| !row[c].is_empty())).collect();
+    let used: Vec<usize> = (0..heads.len())
+        .filter(|&c| rows.iter().any(|row| !row[c].is_empty()))
+        .collect();
     let line = |tag: &str, cells: &[String]| {
-        let class = |column: usize| if column < names { "" } else { r#" class="number""# };
-        let cells = used.iter().map(|&c| format!("<{tag}{}>{}</{tag}>", class(c), escape(&cells[c])));
+        let class = |column: usize| {
+            if column < names {
+                ""
+            } else {
+                r#" class="number""#
+            }
+        };
+        let cells = used
+            .iter()
+            .map(|&c| format!("<{tag}{}>{}</{tag}>", class(c), escape(&cells[c])));
         format!("<tr>{}</tr>\n", cells.collect::<String>())
     };
     if rows.is_empty() {
         return String::new();
     }
     let body: String = rows.iter().map(|row| line("td", row)).collect();
-    format!(r#"<div class="table"><table>{}{body}</table></div>"#, line("th", heads))
+    format!(
+        r#"<div class="table"><table>{}{body}</table></div>"#,
+        line("th", heads)
+    )
 }
 
 /// Empty for a single run, whose tables need no column of names.
 fn name_among(run: &Run, runs: &[Run]) -> String {
-    if runs.len() > 1 { run.label.clone() } else { String::new() }
+    if runs.len() > 1 {
+        run.label.clone()
+    } else {
+        String::new()
+    }
 }
 
 fn warnings(runs: &[Run]) -> String {
     let of_run = |run: &Run| {
-        let warnings = run.summary["warnings"].as_array().into_iter().flatten().filter_map(Value::as_str);
+        let warnings = run.summary["warnings"]
+            .as_array()
+            .into_iter()
+            .flatten()
+            .filter_map(Value::as_str);
         let name = escape(&name_among(run, runs));
-        warnings.map(|text| format!("<p class=\"warning\"><b>Warning</b> {name} {}</p>\n", escape(text))).collect::<String>()
+        warnings
+            .map(|text| {
+                format!(
+                    "<p class=\"warning\"><b>Warning</b> {name} {}</p>\n",
+                    escape(text)
+                )
+            })
+            .collect::<String>()
     };
     runs.iter().map(of_run).collect()
 }
 
 fn facts(runs: &[Run]) -> String {
-    let mut keys: Vec<(&str, String)> = FACTS.iter().map(|&(key, name)| (key, name.to_owned())).collect();
-    for key in runs.iter().filter_map(|run| run.summary.as_object()).flat_map(|summary| summary.keys()) {
+    let mut keys: Vec<(&str, String)> = FACTS
+        .iter()
+        .map(|&(key, name)| (key, name.to_owned()))
+        .collect();
+    for key in runs
+        .iter()
+        .filter_map(|run| run.summary.as_object())
+        .flat_map(|summary| summary.keys())
+    {
         if !SHOWN_ELSEWHERE.contains(&key.as_str()) && keys.iter().all(|(known, _)| known != key) {
-            keys.push((key, match key.as_str() {
-                "time" => with_unit("Flow time", Quantity::Time, runs[0].units.system),
-                "q_rot_along_q_trans" => "Share with q_rot along q_trans".to_owned(),
-                _ => key.chars().take(1).flat_map(char::to_uppercase).chain(key.chars().skip(1)).collect::<String>().replace('_', " "),
-            }));
+            keys.push((
+                key,
+                match key.as_str() {
+                    "time" => with_unit("Flow time", Quantity::Time, runs[0].units.system),
+                    "q_rot_along_q_trans" => "Share with q_rot along q_trans".to_owned(),
+                    _ => key
+                        .chars()
+                        .take(1)
+                        .flat_map(char::to_uppercase)
+                        .chain(key.chars().skip(1))
+                        .collect::<String>()
+                        .replace('_', " "),
+                },
+            ));
         }
     }
     keys.retain(|(key, _)| runs.iter().any(|run| plain(&run.summary[key]).is_some()));
     let value = |run: &Run, key: &str| plain(&run.summary[key]).unwrap_or_default();
     if let [run] = runs {
-        let entry = |(key, name): &(&str, String)| format!("<div><dt>{}</dt><dd>{}</dd></div>", escape(name), escape(&value(run, key)));
+        let entry = |(key, name): &(&str, String)| {
+            format!(
+                "<div><dt>{}</dt><dd>{}</dd></div>",
+                escape(name),
+                escape(&value(run, key))
+            )
+        };
         return format!("<dl>{}</dl>\n", keys.iter().map(entry).collect::<String>());
     }
-    let row = |name: &str, cell: &dyn Fn(&Run) -> String| [name.to_owned()].into_iter().chain(runs.iter().map(cell)).collect::<Vec<_>>();
-    let rows: Vec<_> = keys.iter().map(|(key, name)| row(name, &|run| value(run, key))).collect();
+    let row = |name: &str, cell: &dyn Fn(&Run) -> String| {
+        [name.to_owned()]
+            .into_iter()
+            .chain(runs.iter().map(cell))
+            .collect::<Vec<_>>()
+    };
+    let rows: Vec<_> = keys
+        .iter()
+        .map(|(key, name)| row(name, &|run| value(run, key)))
+        .collect();
     table(&row("", &|run| run.label.clone()), &rows, 1)
 }
 
 fn units(runs: &[Run]) -> String {
     let units = runs[0].units;
-    let [length, density, temperature, speed] = [units.length, units.density, units.temperature, units.speed].map(|v| number(v, 5));
-    let system = if units.system == System::Si { "SI" } else { "reference" };
+    let [length, density, temperature, speed] =
+        [units.length, units.density, units.temperature, units.speed].map(|v| number(v, 5));
+    let system = if units.system == System::Si {
+        "SI"
+    } else {
+        "reference"
+    };
     let scales = match runs.iter().all(|run| run.units == units) {
-        true => format!("The reference is L = {length} m, ρ₀ = {density} kg/m³, T₀ = {temperature} K and U = √(2RT₀) = {speed} m/s."),
+        true => format!(
+            "The reference is L = {length} m, ρ₀ = {density} kg/m³, T₀ = {temperature} K and U = √(2RT₀) = {speed} m/s."
+        ),
         false => "The runs have different reference states.".to_owned(),
     };
     format!("<p class=\"note\">Results are in {system} units. {scales}</p>\n")
@@ -145,74 +234,138 @@ fn units(runs: &[Run]) -> String {
 fn boundaries(runs: &[Run]) -> String {
     let (dimensions, system) = (runs[0].dimensions, runs[0].units.system);
     let columns = [
-        ("/mass_flow", "Mass flow out", Quantity::MassFlow(dimensions)),
+        (
+            "/mass_flow",
+            "Mass flow out",
+            Quantity::MassFlow(dimensions),
+        ),
         ("/force/0", "Force x", Quantity::Force(dimensions)),
         ("/force/1", "Force y", Quantity::Force(dimensions)),
         ("/force/2", "Force z", Quantity::Force(dimensions)),
         ("/heat", "Energy out", Quantity::Power(dimensions)),
         ("/drag_coefficient", "Drag coefficient", Quantity::Number),
         ("/lift_coefficient", "Lift coefficient", Quantity::Number),
-        ("/moment_coefficient/2", "Moment coefficient z", Quantity::Number),
+        (
+            "/moment_coefficient/2",
+            "Moment coefficient z",
+            Quantity::Number,
+        ),
     ];
     let mut heads = ["Run", "Boundary", "Kind"].map(String::from).to_vec();
-    heads.extend(columns.iter().map(|&(_, name, quantity)| with_unit(name, quantity, system)));
+    heads.extend(
+        columns
+            .iter()
+            .map(|&(_, name, quantity)| with_unit(name, quantity, system)),
+    );
     let mut rows = Vec::new();
     for run in runs {
         let all = run.summary["boundaries"].as_object().into_iter().flatten();
         for (name, loads) in all.filter(|(_, loads)| loads["kind"] != "periodic") {
-            let mut row = vec![name_among(run, runs), name.clone(), plain(&loads["kind"]).unwrap_or_default()];
-            row.extend(columns.iter().map(|&(pointer, _, quantity)| match loads.pointer(pointer).and_then(Value::as_f64) {
-                Some(value) if value.abs() > 1e-11 * run.units.factor(quantity) => number(value, 5),
-                _ => String::new(),
+            let mut row = vec![
+                name_among(run, runs),
+                name.clone(),
+                plain(&loads["kind"]).unwrap_or_default(),
+            ];
+            row.extend(columns.iter().map(|&(pointer, _, quantity)| {
+                match loads.pointer(pointer).and_then(Value::as_f64) {
+                    Some(value) if value.abs() > 1e-11 * run.units.factor(quantity) => {
+                        number(value, 5)
+                    }
+                    _ => String::new(),
+                }
             }));
             rows.push(row);
         }
     }
     match table(&heads, &rows, 3) {
         table if table.is_empty() => table,
-        table => table + "<p class=\"note\">What leaves the gas through each boundary. Forces leave out the reference pressure; zeros are blank.</p>\n",
+        table => {
+            table
+                + "<p class=\"note\">What leaves the gas through each boundary. Forces leave out the reference pressure; zeros are blank.</p>\n"
+        }
     }
 }
 
 fn comparisons(runs: &[Run]) -> String {
-    let all = || runs.iter().flat_map(|run| run.comparisons.iter().map(move |data| (run, data)));
-    let mut heads = ["Run", "Data", "Table", "Tolerance", "Points"].map(String::from).to_vec();
-    for name in all().flat_map(|(_, data)| data.values.names.iter().filter(|n| data.deviations.deviation.contains_key(*n))) {
+    let all = || {
+        runs.iter()
+            .flat_map(|run| run.comparisons.iter().map(move |data| (run, data)))
+    };
+    let mut heads = ["Run", "Data", "Table", "Tolerance", "Points"]
+        .map(String::from)
+        .to_vec();
+    for name in all().flat_map(|(_, data)| {
+        data.values
+            .names
+            .iter()
+            .filter(|n| data.deviations.deviation.contains_key(*n))
+    }) {
         if !heads.contains(name) {
             heads.push(name.clone());
         }
     }
     let mut rows = Vec::new();
     for (run, data) in all() {
-        let verdict = data.passed.map_or("", |passed| if passed { "met" } else { "missed" });
-        let mut row = vec![name_among(run, runs), data.label.clone(), data.table.clone(), verdict.to_owned(), data.deviations.points.to_string()];
+        let verdict = data
+            .passed
+            .map_or("", |passed| if passed { "met" } else { "missed" });
+        let mut row = vec![
+            name_among(run, runs),
+            data.label.clone(),
+            data.table.clone(),
+            verdict.to_owned(),
+            data.deviations.points.to_string(),
+        ];
         let percent = |name: &String| {
-            let allowed = data.tolerance.get(name).map(|share| format!(" ({})", number(100.0 * share, 3)));
+            let allowed = data
+                .tolerance
+                .get(name)
+                .map(|share| format!(" ({})", number(100.0 * share, 3)));
             let found = data.deviations.deviation.get(name)?;
-            Some(format!("{} %{}", number(100.0 * found, 2), allowed.unwrap_or_default()))
+            Some(format!(
+                "{} %{}",
+                number(100.0 * found, 2),
+                allowed.unwrap_or_default()
+            ))
         };
-        row.extend(heads[5..].iter().map(|name| percent(name).unwrap_or_default()));
+        row.extend(
+            heads[5..]
+                .iter()
+                .map(|name| percent(name).unwrap_or_default()),
+        );
         rows.push(row);
     }
     match table(&heads, &rows, 4) {
         table if table.is_empty() => table,
-        table => table + "<p class=\"note\">The largest difference from the data, as a share of the data's peak; in brackets any tolerance. The plots below show the data as markers.</p>\n",
+        table => {
+            table
+                + "<p class=\"note\">The largest difference from the data, as a share of the data's peak; in brackets any tolerance. The plots below show the data as markers.</p>\n"
+        }
     }
 }
 
 fn figures(section: &Section) -> String {
     let figure = |figure: &super::Figure| {
         let class = if figure.wide { r#" class="wide""# } else { "" };
-        format!("<figure id=\"{}\"{class}>{}</figure>\n", escape(&figure.name), figure.svg)
+        format!(
+            "<figure id=\"{}\"{class}>{}</figure>\n",
+            escape(&figure.name),
+            figure.svg
+        )
     };
     let figures: String = section.figures.iter().map(figure).collect();
-    format!(r#"<p class="note">{}</p><div class="figures">{figures}</div>"#, escape(&section.note))
+    format!(
+        r#"<p class="note">{}</p><div class="figures">{figures}</div>"#,
+        escape(&section.note)
+    )
 }
 
 fn cases(runs: &[Run]) -> String {
     let case = |run: &Run| {
         let (name, text) = (escape(&name_among(run, runs)), escape(run.case.as_ref()?));
-        Some(format!("<details><summary>case.toml {name}</summary><pre>{text}</pre></details>\n"))
+        Some(format!(
+            "<details><summary>case.toml {name}</summary><pre>{text}</pre></details>\n"
+        ))
     };
     runs.iter().filter_map(case).collect()
 }

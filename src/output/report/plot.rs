@@ -5,11 +5,18 @@ use super::svg::{CHARACTER_WIDTH, Rectangle, Svg, polyline, shorten};
 use std::collections::HashSet;
 
 const WIDTH: f64 = 480.0;
-const AREA: Rectangle = Rectangle { left: 78.0, top: 30.0, width: 382.0, height: 250.0 };
+const AREA: Rectangle = Rectangle {
+    left: 78.0,
+    top: 30.0,
+    width: 382.0,
+    height: 250.0,
+};
 const LEGEND_ROW: f64 = 17.0;
 
 /// Okabe and Ito's colours, which stay apart for colour-blind readers.
-const COLOURS: [&str; 7] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
+const COLOURS: [&str; 7] = [
+    "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000",
+];
 const DASHES: [&str; 4] = ["none", "7 4", "2 3", "8 3 2 3"];
 /// Paths about the pen's place: a circle, a square, two triangles and a diamond.
 const MARKERS: [&str; 5] = [
@@ -53,17 +60,36 @@ pub struct Plot<'a> {
 
 impl Plot<'_> {
     pub fn draw(&self) -> String {
-        let in_view = |(x, _): &(&f64, &f64)| (-1e-6..=1.0 + 1e-6).contains(&self.x.scale.share(**x));
-        let points = self.series.iter().flat_map(|series| series.x.iter().zip(series.y));
-        let scale = Scale::around(points.filter(in_view).map(|(_, &y)| y), self.logarithmic).padded(0.05);
+        let in_view =
+            |(x, _): &(&f64, &f64)| (-1e-6..=1.0 + 1e-6).contains(&self.x.scale.share(**x));
+        let points = self
+            .series
+            .iter()
+            .flat_map(|series| series.x.iter().zip(series.y));
+        let scale =
+            Scale::around(points.filter(in_view).map(|(_, &y)| y), self.logarithmic).padded(0.05);
         let mut svg = Svg::default();
         svg.heading([AREA.left, 19.0], &shorten(&self.title, 56));
-        draw_axes(&mut svg, AREA, [&self.x, &Axis { name: self.y_name.clone(), scale }], true);
+        draw_axes(
+            &mut svg,
+            AREA,
+            [
+                &self.x,
+                &Axis {
+                    name: self.y_name.clone(),
+                    scale,
+                },
+            ],
+            true,
+        );
         svg.clipped(AREA, |svg| {
             // Data go under our own curves, which they would hide.
             for markers in [true, false] {
                 let layer = |series: &&Series| matches!(series.style, Style::Markers(_)) == markers;
-                self.series.iter().filter(layer).for_each(|series| series.draw(svg, [self.x.scale, scale]));
+                self.series
+                    .iter()
+                    .filter(layer)
+                    .for_each(|series| series.draw(svg, [self.x.scale, scale]));
             }
         });
         svg.outline(AREA);
@@ -95,30 +121,59 @@ impl Series<'_> {
     fn draw(&self, svg: &mut Svg, [x, y]: [Scale; 2]) {
         let place = |a, b| [x.share(a) * AREA.width, (1.0 - y.share(b)) * AREA.height];
         let rows = (0..self.x.len()).map(|row| (row, place(self.x[row], self.y[row])));
-        let mut rows: Vec<_> = rows.filter(|(_, at)| at.iter().all(|v| v.abs() < 1e6)).collect();
+        let mut rows: Vec<_> = rows
+            .filter(|(_, at)| at.iter().all(|v| v.abs() < 1e6))
+            .collect();
         if !matches!(self.style, Style::Line(_)) {
             let spacing = if self.style == Style::Dots { 2.0 } else { 7.0 };
             let mut taken = HashSet::new();
-            rows.retain(|(_, at)| (-5.0..AREA.width + 5.0).contains(&at[0]) && taken.insert(at.map(|v| (v / spacing) as i64)));
+            rows.retain(|(_, at)| {
+                (-5.0..AREA.width + 5.0).contains(&at[0])
+                    && taken.insert(at.map(|v| (v / spacing) as i64))
+            });
         }
         if let Some(errors) = self.errors {
-            let bar = |&(row, _): &(usize, _)| [-1.0, 1.0].map(|side| place(self.x[row], self.y[row] + side * errors[row]));
-            let bars = rows.iter().map(bar).filter(|ends| ends.iter().all(|at| at[1].is_finite()));
-            svg.stroke(&bars.map(polyline).collect::<String>(), self.colour, r#"stroke-width="0.8""#);
+            let bar = |&(row, _): &(usize, _)| {
+                [-1.0, 1.0].map(|side| place(self.x[row], self.y[row] + side * errors[row]))
+            };
+            let bars = rows
+                .iter()
+                .map(bar)
+                .filter(|ends| ends.iter().all(|at| at[1].is_finite()));
+            svg.stroke(
+                &bars.map(polyline).collect::<String>(),
+                self.colour,
+                r#"stroke-width="0.8""#,
+            );
         }
         self.stroke(svg, &rows.into_iter().map(|(_, at)| at).collect::<Vec<_>>());
     }
 
     fn stroke(&self, svg: &mut Svg, points: &[[f64; 2]]) {
-        let each = |shape: &str| points.iter().map(|&at| polyline([at]) + shape).collect::<String>();
+        let each = |shape: &str| {
+            points
+                .iter()
+                .map(|&at| polyline([at]) + shape)
+                .collect::<String>()
+        };
         match self.style {
             Style::Line(dash) if points.len() > 1 => {
                 let dash = DASHES[dash % DASHES.len()];
-                let style = format!(r#"stroke-width="1.8" stroke-linejoin="round" stroke-dasharray="{dash}""#);
+                let style = format!(
+                    r#"stroke-width="1.8" stroke-linejoin="round" stroke-dasharray="{dash}""#
+                );
                 svg.stroke(&polyline(thinned(points)), self.colour, &style);
             }
-            Style::Markers(shape) => svg.stroke(&each(MARKERS[shape % MARKERS.len()]), self.colour, r#"stroke-opacity="0.8""#),
-            _ => svg.stroke(&each("h0"), self.colour, r#"stroke-width="3.5" stroke-linecap="round""#),
+            Style::Markers(shape) => svg.stroke(
+                &each(MARKERS[shape % MARKERS.len()]),
+                self.colour,
+                r#"stroke-opacity="0.8""#,
+            ),
+            _ => svg.stroke(
+                &each("h0"),
+                self.colour,
+                r#"stroke-width="3.5" stroke-linecap="round""#,
+            ),
         }
     }
 }
@@ -129,8 +184,15 @@ fn thinned(points: &[[f64; 2]]) -> Vec<[f64; 2]> {
     let mut kept = Vec::new();
     for run in points.chunk_by(|a, b| column(a) == column(b)) {
         let by_height = |&a: &usize, &b: &usize| run[a][1].total_cmp(&run[b][1]);
-        let extremes = [(0..run.len()).min_by(by_height), (0..run.len()).max_by(by_height)];
-        let mut rows: Vec<usize> = extremes.into_iter().flatten().chain([0, run.len() - 1]).collect();
+        let extremes = [
+            (0..run.len()).min_by(by_height),
+            (0..run.len()).max_by(by_height),
+        ];
+        let mut rows: Vec<usize> = extremes
+            .into_iter()
+            .flatten()
+            .chain([0, run.len() - 1])
+            .collect();
         rows.sort_unstable();
         rows.dedup();
         kept.extend(rows.into_iter().map(|row| run[row]));
@@ -145,7 +207,9 @@ mod tests {
     #[test]
     fn a_long_curve_is_thinned_but_keeps_its_spike() {
         let height = |i| if i == 54_321 { 200.0 } else { f64::from(i % 7) };
-        let points: Vec<_> = (0..100_000).map(|i| [f64::from(i) * 0.003, height(i)]).collect();
+        let points: Vec<_> = (0..100_000)
+            .map(|i| [f64::from(i) * 0.003, height(i)])
+            .collect();
         let kept = thinned(&points);
         assert!(kept.len() < 2500 && kept.contains(&points[54_321]));
     }

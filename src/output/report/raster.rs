@@ -23,13 +23,25 @@ pub struct Raster {
 
 impl Raster {
     /// A vertex is its place in the `window` and its depth; the least deep triangle shows.
-    pub fn new(vertices: &[[f64; 3]], triangles: &[[u32; 3]], window: [Scale; 2], size: [usize; 2]) -> Raster {
+    pub fn new(
+        vertices: &[[f64; 3]],
+        triangles: &[[u32; 3]],
+        window: [Scale; 2],
+        size: [usize; 2],
+    ) -> Raster {
         let [width, height] = size.map(|n| n as f64);
         let on_screen = |&[x, y, depth]: &[f64; 3]| {
-            [window[0].share(x) * width - 0.5, (1.0 - window[1].share(y)) * height - 0.5, depth]
+            [
+                window[0].share(x) * width - 0.5,
+                (1.0 - window[1].share(y)) * height - 0.5,
+                depth,
+            ]
         };
         let vertices: Vec<[f64; 3]> = vertices.iter().map(on_screen).collect();
-        let mut raster = Raster { size, pixels: vec![None; size[0] * size[1]] };
+        let mut raster = Raster {
+            size,
+            pixels: vec![None; size[0] * size[1]],
+        };
         for &corners in triangles {
             raster.fill(corners, corners.map(|corner| vertices[corner as usize]));
         }
@@ -38,7 +50,10 @@ impl Raster {
 
     fn fill(&mut self, corners: [u32; 3], [a, b, c]: [[f64; 3]; 3]) {
         let covered = |axis: usize| {
-            let (low, high) = (a[axis].min(b[axis]).min(c[axis]), a[axis].max(b[axis]).max(c[axis]));
+            let (low, high) = (
+                a[axis].min(b[axis]).min(c[axis]),
+                a[axis].max(b[axis]).max(c[axis]),
+            );
             low.ceil() as usize..((high + 1.0).floor() as usize).min(self.size[axis])
         };
         let area = (b[0] - a[0]) * (c[1] - a[1]) - (c[0] - a[0]) * (b[1] - a[1]);
@@ -53,7 +68,11 @@ impl Raster {
                     let depth = first * a[2] + second * b[2] + third * c[2];
                     let pixel = &mut self.pixels[row * self.size[0] + column];
                     if pixel.is_none_or(|old| depth < old.depth) {
-                        *pixel = Some(Pixel { corners, weights: [first, second, third], depth });
+                        *pixel = Some(Pixel {
+                            corners,
+                            weights: [first, second, third],
+                            depth,
+                        });
                     }
                 }
             }
@@ -63,12 +82,17 @@ impl Raster {
     /// Interpolates the vertices' values linearly.
     pub fn paint(&self, values: &[f64]) -> Image {
         let value = |pixel: &Option<Pixel>| match *pixel {
-            Some(Pixel { corners: [a, b, c], weights: [u, v, w], .. }) => {
-                u * values[a as usize] + v * values[b as usize] + w * values[c as usize]
-            }
+            Some(Pixel {
+                corners: [a, b, c],
+                weights: [u, v, w],
+                ..
+            }) => u * values[a as usize] + v * values[b as usize] + w * values[c as usize],
             None => f64::NAN,
         };
-        Image { size: self.size, values: self.pixels.iter().map(value).collect() }
+        Image {
+            size: self.size,
+            values: self.pixels.iter().map(value).collect(),
+        }
     }
 }
 
@@ -81,7 +105,8 @@ impl Image {
             return f64::NAN;
         }
         let first = y as usize * width + x as usize;
-        let along = |at: usize| self.values[at] + x.fract() * (self.values[at + 1] - self.values[at]);
+        let along =
+            |at: usize| self.values[at] + x.fract() * (self.values[at + 1] - self.values[at]);
         along(first) + y.fract() * (along(first + width) - along(first))
     }
 }

@@ -69,12 +69,21 @@ struct Compared {
 pub fn read_all(folders: &[&Path]) -> Result<Vec<Run>> {
     let tail = |folder: &Path, names: usize| {
         let whole = folder.canonicalize().unwrap_or(folder.to_owned());
-        let tail: PathBuf = whole.iter().skip(whole.iter().count().saturating_sub(names)).collect();
+        let tail: PathBuf = whole
+            .iter()
+            .skip(whole.iter().count().saturating_sub(names))
+            .collect();
         let tail = tail.to_string_lossy();
         tail.strip_suffix(".out").unwrap_or(&tail).to_owned()
     };
     let read = |folder: &&Path| {
-        let unique = |&names: &usize| folders.iter().filter(|f| tail(f, names) == tail(folder, names)).count() == 1;
+        let unique = |&names: &usize| {
+            folders
+                .iter()
+                .filter(|f| tail(f, names) == tail(folder, names))
+                .count()
+                == 1
+        };
         Run::read(folder, tail(folder, (1..8).find(unique).unwrap_or(1)))
     };
     folders.iter().map(read).collect()
@@ -87,14 +96,27 @@ impl Run {
         let text = std::fs::read(path).map_err(not_a_run).reading(path)?;
         let summary: Value = serde_json::from_slice(&text).reading(path)?;
         let index = Index::deserialize(&summary).reading(path)?;
-        let Scales { length, density, temperature, speed } = index.reference;
+        let Scales {
+            length,
+            density,
+            temperature,
+            speed,
+        } = index.reference;
         let mut run = Run {
             label,
-            units: Units { system: index.units, length, density, temperature, speed },
+            units: Units {
+                system: index.units,
+                length,
+                density,
+                temperature,
+                speed,
+            },
             dimensions: index.dimensions,
             tables: Vec::new(),
             comparisons: Vec::new(),
-            fields: (index.dimensions > 1).then(|| Snapshot::read(&folder.join(FIELDS_FILE))).transpose()?,
+            fields: (index.dimensions > 1)
+                .then(|| Snapshot::read(&folder.join(FIELDS_FILE)))
+                .transpose()?,
             walls: Vec::new(),
             case: std::fs::read_to_string(folder.join("case.toml")).ok(),
             summary,
@@ -107,30 +129,59 @@ impl Run {
             let table = Table::read(&inside(&listed.file)?)?;
             if run.dimensions > 1 && listed.file.starts_with("surface-") && table.rows() > 0 {
                 let path = &inside(&listed.file)?.with_extension("hdf");
-                let grid = hdf::alone().open(path).and_then(|file| Grid::read(&file)).reading(path)?;
+                let grid = hdf::alone()
+                    .open(path)
+                    .and_then(|file| Grid::read(&file))
+                    .reading(path)?;
                 if grid.cells() != table.rows() {
-                    return Err(format!("it does not have a face for each row of {}", listed.file)).reading(path);
+                    return Err(format!(
+                        "it does not have a face for each row of {}",
+                        listed.file
+                    ))
+                    .reading(path);
                 }
                 run.walls.push((grid, run.tables.len()));
             }
             run.tables.push((listed, table));
         }
-        for Compared { table, label, file, tolerance, passed } in index.compare {
-            let (Some(ours), Some(file)) = (run.table(&table), file) else { continue };
+        for Compared {
+            table,
+            label,
+            file,
+            tolerance,
+            passed,
+        } in index.compare
+        {
+            let (Some(ours), Some(file)) = (run.table(&table), file) else {
+                continue;
+            };
             let path = &inside(&file)?;
             let (values, deviations) = compare::measure(ours, &Table::read(path)?).reading(path)?;
-            run.comparisons.push(Data { table, label, deviations, values, tolerance, passed });
+            run.comparisons.push(Data {
+                table,
+                label,
+                deviations,
+                values,
+                tolerance,
+                passed,
+            });
         }
         Ok(run)
     }
 
     pub fn table(&self, file: &str) -> Option<&Table> {
-        self.tables.iter().find(|(listed, _)| listed.file == file).map(|(_, table)| table)
+        self.tables
+            .iter()
+            .find(|(listed, _)| listed.file == file)
+            .map(|(_, table)| table)
     }
 
     /// Whether the walls' results are best shown as coefficients.
     pub fn has_free_stream(&self) -> bool {
         let boundaries = self.summary["boundaries"].as_object();
-        boundaries.is_some_and(|all| all.values().any(|loads| loads.get("drag_coefficient").is_some()))
+        boundaries.is_some_and(|all| {
+            all.values()
+                .any(|loads| loads.get("drag_coefficient").is_some())
+        })
     }
 }

@@ -25,9 +25,41 @@ pub struct Slice<'a> {
 fn edges(nodes: usize) -> &'static [[usize; 2]] {
     match nodes {
         4 => &[[0, 1], [1, 2], [2, 0], [0, 3], [1, 3], [2, 3]],
-        5 => &[[0, 1], [1, 2], [2, 3], [3, 0], [0, 4], [1, 4], [2, 4], [3, 4]],
-        6 => &[[0, 1], [1, 2], [2, 0], [3, 4], [4, 5], [5, 3], [0, 3], [1, 4], [2, 5]],
-        8 => &[[0, 1], [1, 2], [2, 3], [3, 0], [4, 5], [5, 6], [6, 7], [7, 4], [0, 4], [1, 5], [2, 6], [3, 7]],
+        5 => &[
+            [0, 1],
+            [1, 2],
+            [2, 3],
+            [3, 0],
+            [0, 4],
+            [1, 4],
+            [2, 4],
+            [3, 4],
+        ],
+        6 => &[
+            [0, 1],
+            [1, 2],
+            [2, 0],
+            [3, 4],
+            [4, 5],
+            [5, 3],
+            [0, 3],
+            [1, 4],
+            [2, 5],
+        ],
+        8 => &[
+            [0, 1],
+            [1, 2],
+            [2, 3],
+            [3, 0],
+            [4, 5],
+            [5, 6],
+            [6, 7],
+            [7, 4],
+            [0, 4],
+            [1, 5],
+            [2, 6],
+            [3, 7],
+        ],
         _ => &[],
     }
 }
@@ -48,21 +80,38 @@ impl<'a> Slice<'a> {
         for (weight, &node) in weights.iter_mut().zip(&grid.connectivity) {
             *weight /= sums[node as usize];
         }
-        Slice { grid, weights, sources: Vec::new(), vertices: Vec::new(), triangles: Vec::new() }
+        Slice {
+            grid,
+            weights,
+            sources: Vec::new(),
+            vertices: Vec::new(),
+            triangles: Vec::new(),
+        }
     }
 
     /// The polygons of a 2-D mesh or of walls, each a fan about its middle, as `project` lays them out.
     /// With `one_sided`, a polygon shows only if its nodes then run anticlockwise.
-    pub fn flat(grid: &'a Grid, project: impl Fn(Vector) -> [f64; 3], one_sided: bool) -> Slice<'a> {
+    pub fn flat(
+        grid: &'a Grid,
+        project: impl Fn(Vector) -> [f64; 3],
+        one_sided: bool,
+    ) -> Slice<'a> {
         let mut slice = Slice::empty(grid);
-        slice.vertices.extend(grid.points.iter().map(|&point| project(point)));
-        slice.sources.extend((0..grid.points.len()).map(|node| Source::Between(node, node, 0.0)));
+        slice
+            .vertices
+            .extend(grid.points.iter().map(|&point| project(point)));
+        slice
+            .sources
+            .extend((0..grid.points.len()).map(|node| Source::Between(node, node, 0.0)));
         for cell in 0..grid.cells() {
             let (nodes, middle) = (grid.nodes(cell), project(grid.middle(cell)));
             for (&from, &to) in nodes.iter().zip(nodes.iter().cycle().skip(1)) {
-                let [a, b] = [from, to].map(|node| vector::sub(slice.vertices[node as usize], middle));
+                let [a, b] =
+                    [from, to].map(|node| vector::sub(slice.vertices[node as usize], middle));
                 if !one_sided || vector::cross(a, b)[2] > 0.0 {
-                    slice.triangles.push([slice.vertices.len() as u32, from as u32, to as u32]);
+                    slice
+                        .triangles
+                        .push([slice.vertices.len() as u32, from as u32, to as u32]);
                 }
             }
             slice.vertices.push(middle);
@@ -80,16 +129,26 @@ impl<'a> Slice<'a> {
                 let [from, to] = edge.map(|end| nodes[end] as usize);
                 let [a, b] = [from, to].map(|node| axes.map(|axis| grid.points[node][axis]));
                 let share = (level - a[2]) / (b[2] - a[2]);
-                let place = [a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1]), 0.0];
-                ((a[2] < level) != (b[2] < level)).then_some((place, Source::Between(from, to, share)))
+                let place = [
+                    a[0] + share * (b[0] - a[0]),
+                    a[1] + share * (b[1] - a[1]),
+                    0.0,
+                ];
+                ((a[2] < level) != (b[2] < level))
+                    .then_some((place, Source::Between(from, to, share)))
             };
             let mut corners: Vec<_> = edges(nodes.len()).iter().filter_map(crossing).collect();
-            let sum = corners.iter().map(|corner| corner.0).fold(vector::ZERO, vector::add);
+            let sum = corners
+                .iter()
+                .map(|corner| corner.0)
+                .fold(vector::ZERO, vector::add);
             let middle = vector::scale(sum, 1.0 / corners.len() as f64);
             let bearing = |place: Vector| (place[1] - middle[1]).atan2(place[0] - middle[0]);
             corners.sort_by(|a, b| bearing(a.0).total_cmp(&bearing(b.0)));
             let first = slice.vertices.len() as u32;
-            slice.triangles.extend((2..corners.len() as u32).map(|last| [first, first + last - 1, first + last]));
+            slice.triangles.extend(
+                (2..corners.len() as u32).map(|last| [first, first + last - 1, first + last]),
+            );
             slice.vertices.extend(corners.iter().map(|corner| corner.0));
             slice.sources.extend(corners.iter().map(|corner| corner.1));
         }
@@ -108,7 +167,9 @@ impl<'a> Slice<'a> {
         }
         let value = |source: &Source| match *source {
             Source::Cell(cell) => of_cell(cell),
-            Source::Between(from, to, share) => at_nodes[from] + share * (at_nodes[to] - at_nodes[from]),
+            Source::Between(from, to, share) => {
+                at_nodes[from] + share * (at_nodes[to] - at_nodes[from])
+            }
         };
         self.sources.iter().map(value).collect()
     }

@@ -51,7 +51,12 @@ impl Rectangle {
     }
 
     pub fn attributes(&self) -> String {
-        let Rectangle { left, top, width, height } = self;
+        let Rectangle {
+            left,
+            top,
+            width,
+            height,
+        } = self;
         format!(r#"x="{left:.1}" y="{top:.1}" width="{width:.1}" height="{height:.1}""#)
     }
 }
@@ -67,12 +72,19 @@ impl Svg {
 
     /// `anchor` is `start`, `middle` or `end`.
     pub fn text(&mut self, [x, y]: [f64; 2], anchor: &str, text: &str) {
-        write!(self, r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}">{}</text>"#, escape(text));
+        write!(
+            self,
+            r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}">{}</text>"#,
+            escape(text)
+        );
     }
 
     /// Centred on the place, reading upward.
     pub fn upright_text(&mut self, [x, y]: [f64; 2], text: &str) {
-        write!(self, r#"<g transform="translate({x:.1} {y:.1}) rotate(-90)">"#);
+        write!(
+            self,
+            r#"<g transform="translate({x:.1} {y:.1}) rotate(-90)">"#
+        );
         self.text([0.0, 0.0], "middle", text);
         write!(self, "</g>");
     }
@@ -86,12 +98,19 @@ impl Svg {
     /// `style` holds further attributes.
     pub fn stroke(&mut self, path: &str, colour: &str, style: &str) {
         if !path.is_empty() {
-            write!(self, r#"<path d="{path}" fill="none" stroke="{colour}" {style}/>"#);
+            write!(
+                self,
+                r#"<path d="{path}" fill="none" stroke="{colour}" {style}/>"#
+            );
         }
     }
 
     pub fn outline(&mut self, area: Rectangle) {
-        write!(self, r#"<rect {} fill="none" stroke="{FRAME}"/>"#, area.attributes());
+        write!(
+            self,
+            r#"<rect {} fill="none" stroke="{FRAME}"/>"#,
+            area.attributes()
+        );
     }
 
     /// Draws with the origin at the corner of `area`, and nothing outside it.

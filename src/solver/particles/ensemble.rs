@@ -11,10 +11,14 @@ const HISTOGRAM_BINS: usize = 80;
 /// T_t and T_r of a sum of states.
 pub fn temperatures(gas: &Gas, parts: &[State]) -> (f64, f64) {
     let density: f64 = parts.iter().map(|part| part.density).sum();
-    let mean = |of: &dyn Fn(&State) -> f64| parts.iter().map(|p| p.density * of(p)).sum::<f64>() / density;
+    let mean =
+        |of: &dyn Fn(&State) -> f64| parts.iter().map(|p| p.density * of(p)).sum::<f64>() / density;
     let velocity = [0, 1, 2].map(|axis| mean(&|p| p.velocity[axis]));
     let drift = mean(&|p| vector::norm(vector::sub(p.velocity, velocity)).powi(2));
-    (mean(&|p| p.t_trans) + drift / (3.0 * gas.gas_constant), mean(&|p| p.t_rot))
+    (
+        mean(&|p| p.t_trans) + drift / (3.0 * gas.gas_constant),
+        mean(&|p| p.t_rot),
+    )
 }
 
 /// `count` molecules of one weight, shared among the parts by their densities.
@@ -40,7 +44,11 @@ pub fn sample(gas: &Gas, parts: &[State], count: usize, rng: &mut impl Rng) -> V
 /// Shifts and scales a sample to the exact velocity and temperatures of `state`, which takes that noise out of the start.
 fn fit(gas: &Gas, state: &State, molecules: &mut [Molecule]) {
     let drawn = moments(gas, 1.0, molecules);
-    let spread = if drawn.t_trans > 0.0 { (state.t_trans / drawn.t_trans).sqrt() } else { 0.0 };
+    let spread = if drawn.t_trans > 0.0 {
+        (state.t_trans / drawn.t_trans).sqrt()
+    } else {
+        0.0
+    };
     for molecule in molecules {
         let peculiar = vector::sub(molecule.velocity, drawn.velocity);
         molecule.velocity = vector::add(state.velocity, vector::scale(peculiar, spread));
@@ -52,13 +60,20 @@ fn fit(gas: &Gas, state: &State, molecules: &mut [Molecule]) {
 
 pub fn moments(gas: &Gas, density: f64, molecules: &[Molecule]) -> CellFields {
     let share = 1.0 / molecules.len() as f64;
-    let momentum = molecules.iter().map(|m| m.velocity).fold(vector::ZERO, vector::add);
+    let momentum = molecules
+        .iter()
+        .map(|m| m.velocity)
+        .fold(vector::ZERO, vector::add);
     let velocity = vector::scale(momentum, share);
     let (mut products, mut energy) = ([0.0; 6], 0.0);
     let (mut q_trans, mut q_rot) = (vector::ZERO, vector::ZERO);
     for molecule in molecules {
         let c = vector::sub(molecule.velocity, velocity);
-        for (sum, (i, j)) in products.iter_mut().zip([(0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (0, 2)]) {
+        for (sum, (i, j)) in
+            products
+                .iter_mut()
+                .zip([(0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (0, 2)])
+        {
             *sum += c[i] * c[j];
         }
         energy += molecule.rotational_energy;
@@ -68,7 +83,9 @@ pub fn moments(gas: &Gas, density: f64, molecules: &[Molecule]) -> CellFields {
     let mass = density * share;
     let mut stress = products.map(|sum| mass * sum);
     let pressure = stress[..3].iter().sum::<f64>() / 3.0;
-    stress[..3].iter_mut().for_each(|normal| *normal -= pressure);
+    stress[..3]
+        .iter_mut()
+        .for_each(|normal| *normal -= pressure);
     let t_trans = pressure / (density * gas.gas_constant);
     let t_rot = match gas.rotational_dof {
         0 => t_trans,
@@ -96,18 +113,26 @@ pub fn histogram(gas: &Gas, density: f64, molecules: &[Molecule]) -> Distributio
     let lowest = speeds().fold(f64::INFINITY, f64::min);
     let width = (speeds().fold(lowest, f64::max) - lowest) / HISTOGRAM_BINS as f64;
     let weight = density / (molecules.len() as f64 * width);
-    let mut functions = ["G", "H", "E"].map(|name| (name, vec![0.0; HISTOGRAM_BINS])).to_vec();
+    let mut functions = ["G", "H", "E"]
+        .map(|name| (name, vec![0.0; HISTOGRAM_BINS]))
+        .to_vec();
     for molecule in molecules {
         let [x, y, z]: Vector = molecule.velocity;
         let bin = (((x - lowest) / width) as usize).min(HISTOGRAM_BINS - 1);
-        for ((_, values), carried) in functions.iter_mut().zip([1.0, y * y + z * z, molecule.rotational_energy]) {
+        for ((_, values), carried) in
+            functions
+                .iter_mut()
+                .zip([1.0, y * y + z * z, molecule.rotational_energy])
+        {
             values[bin] += weight * carried;
         }
     }
     functions.truncate(if gas.rotational_dof > 0 { 3 } else { 2 });
     Distribution {
         components: 1,
-        nodes: (0..HISTOGRAM_BINS).map(|bin| [lowest + (bin as f64 + 0.5) * width, 0.0, 0.0]).collect(),
+        nodes: (0..HISTOGRAM_BINS)
+            .map(|bin| [lowest + (bin as f64 + 0.5) * width, 0.0, 0.0])
+            .collect(),
         weights: vec![width; HISTOGRAM_BINS],
         functions,
     }

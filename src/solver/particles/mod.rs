@@ -6,8 +6,8 @@
 mod ensemble;
 
 use super::{
-    BoundaryTotal, CellFields, Distribution, Divergence, FaceFlux, Flow, Initial, Problem, Residuals,
-    State, Timings,
+    BoundaryTotal, CellFields, Distribution, Divergence, FaceFlux, Flow, Initial, Problem,
+    Residuals, State, Timings,
 };
 use crate::gas::{Collider, Gas, Kernel, Molecule};
 use crate::parallel::{Part, World};
@@ -44,14 +44,19 @@ fn parts(problem: &Problem) -> Option<&[State]> {
 
 /// Why particles cannot solve this problem, if they cannot.
 pub fn check(problem: &Problem, options: &Options) -> Result<(), String> {
-    let parts = parts(problem).ok_or("particles start from initial.kind = \"uniform\" or \"mixture\"")?;
+    let parts =
+        parts(problem).ok_or("particles start from initial.kind = \"uniform\" or \"mixture\"")?;
     if options.particles < FEWEST_PARTICLES.max(2 * parts.len()) {
-        return Err(format!("use at least {FEWEST_PARTICLES} particles, and two for each initial part"));
+        return Err(format!(
+            "use at least {FEWEST_PARTICLES} particles, and two for each initial part"
+        ));
     }
     let gas = &problem.gas;
     let (t_trans, t_rot) = ensemble::temperatures(gas, parts);
     let end = gas.mean_temperature(t_trans, t_rot);
-    let z = gas.collision_number(t_trans, t_rot).min(gas.collision_number(end, end));
+    let z = gas
+        .collision_number(t_trans, t_rot)
+        .min(gas.collision_number(end, end));
     let least = options.kernel.least_collision_number(gas);
     if gas.rotational_dof > 0 && z <= least {
         return Err(format!(
@@ -97,7 +102,8 @@ struct Particles {
 
 impl Particles {
     fn moments(&self) -> Option<CellFields> {
-        (!self.molecules.is_empty()).then(|| ensemble::moments(&self.gas, self.density, &self.molecules))
+        (!self.molecules.is_empty())
+            .then(|| ensemble::moments(&self.gas, self.density, &self.molecules))
     }
 
     /// Bird's no-time-counter method: pairs are drawn at the rate of the fastest possible one, and each collides
@@ -115,7 +121,8 @@ impl Particles {
             let b = (a + rng.random_range(1..molecules.len())) % molecules.len();
             let relative = vector::sub(molecules[a].velocity, molecules[b].velocity);
             if rng.random::<f64>() * ceiling < collider.rate(vector::norm(relative)) {
-                [molecules[a], molecules[b]] = collider.collide([molecules[a], molecules[b]], &mut rng);
+                [molecules[a], molecules[b]] =
+                    collider.collide([molecules[a], molecules[b]], &mut rng);
             }
         }
     }
@@ -140,7 +147,10 @@ impl Flow for Particles {
             }
         }
         self.seconds += started.elapsed().as_secs_f64();
-        Ok(Residuals { passes: 1, ..Residuals::default() })
+        Ok(Residuals {
+            passes: 1,
+            ..Residuals::default()
+        })
     }
 
     fn iterate(&mut self) -> Result<Residuals, Divergence> {
@@ -179,11 +189,15 @@ impl Flow for Particles {
 
     fn restore(&mut self, _owned_cell: usize, state: &[f64]) {
         self.steps = state[0] as u64;
-        self.molecules.copy_from_slice(bytemuck::cast_slice(&state[1..]));
+        self.molecules
+            .copy_from_slice(bytemuck::cast_slice(&state[1..]));
     }
 
     fn timings(&self) -> Timings {
-        Timings { kernels: self.seconds, ..Timings::default() }
+        Timings {
+            kernels: self.seconds,
+            ..Timings::default()
+        }
     }
 
     fn simd(&self) -> &'static str {
