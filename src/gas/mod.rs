@@ -2,10 +2,12 @@
 
 mod pullin;
 mod rates;
+mod species;
 mod transport;
 
 pub use pullin::{Collider, Kernel, Molecule};
 pub use rates::Rates;
+pub use species::{Species, viscosity_from_diameter};
 pub use transport::Transport;
 
 use std::f64::consts::PI;

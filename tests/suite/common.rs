@@ -111,6 +111,22 @@ impl Job {
         self.child.id()
     }
 
+    /// The processes of the ranks, once they have started.
+    pub fn ranks(&self) -> Vec<u32> {
+        let is_child = |process: &u32| {
+            let status = std::fs::read_to_string(format!("/proc/{process}/status"));
+            status.is_ok_and(|status| status.contains(&format!("PPid:\t{}\n", self.id())))
+        };
+        let processes = std::fs::read_dir("/proc").unwrap().flatten();
+        let processes = processes.filter_map(|entry| entry.file_name().to_str()?.parse().ok());
+        let children: Vec<u32> = processes.filter(is_child).collect();
+        if children.is_empty() {
+            vec![self.id()]
+        } else {
+            children
+        }
+    }
+
     /// Sends a signal, named as `kill` names it.
     pub fn signal(&self, name: &str) {
         signal(self.id(), name);

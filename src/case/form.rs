@@ -1,0 +1,169 @@
+//! The terms in which `keys` describes the case file.
+
+use super::mistakes::folded;
+use super::tree::{Node, Value};
+use crate::gas::Species;
+
+/// The numbers from `least` (itself left out if `open`) to `most`.
+#[derive(Clone, Copy)]
+pub struct Range {
+    pub least: f64,
+    pub open: bool,
+    pub most: f64,
+}
+
+/// What a value must look like.
+#[derive(Clone, Copy)]
+pub enum Form {
+    Number(Range),
+    /// A whole number, from the first to the second.
+    Count(i64, i64),
+    Flag,
+    Text,
+    Word(&'static [&'static str]),
+    Species,
+    /// A number, or else the other form.
+    NumberOr(Range, &'static Form),
+    /// With the least and the most entries. A lone entry needs no brackets.
+    List(&'static Form, usize, usize),
+    Table(&'static Layout),
+    /// A table whose names the user chooses.
+    Named(&'static Form),
+}
+
+/// What stands for a key that is left out.
+#[derive(Clone, Copy)]
+pub enum Absent {
+    Mistake,
+    /// Nothing, or a value that depends on other keys.
+    Nothing,
+    Number(f64),
+    Word(&'static str),
+    False,
+    EmptyTable,
+}
+
+#[derive(Clone, Copy)]
+pub struct Key {
+    pub name: &'static str,
+    pub form: Form,
+    pub help: &'static str,
+    pub absent: Absent,
+    /// Keys that cannot stand beside this one. Naming them on one side is enough.
+    pub rivals: &'static [&'static str],
+}
+
+/// The keys of a table, in groups, each for some of the table's kinds or, naming none, for all.
+pub struct Layout {
+    pub selector: Option<Selector>,
+    pub groups: &'static [(&'static [&'static str], &'static [Key])],
+}
+
+/// The key that tells a table's kind.
+pub struct Selector {
+    pub name: &'static str,
+    /// The kind of a table that names none, given that table and the whole case.
+    pub implied: fn(&Node, &Node) -> Option<&'static str>,
+}
+
+pub const fn key(name: &'static str, form: Form, help: &'static str) -> Key {
+    Key {
+        name,
+        form,
+        help,
+        absent: Absent::Nothing,
+        rivals: &[],
+    }
+}
+
+impl Key {
+    pub const fn required(self) -> Key {
+        self.or(Absent::Mistake)
+    }
+
+    pub const fn or(self, absent: Absent) -> Key {
+        Key { absent, ..self }
+    }
+
+    pub const fn not_with(self, rivals: &'static [&'static str]) -> Key {
+        Key { rivals, ..self }
+    }
+
+    pub fn default(&self) -> Option<Value> {
+        match self.absent {
+            Absent::Mistake | Absent::Nothing => None,
+            Absent::Number(number) => Some(number.into()),
+            Absent::Word(word) => Some(word.into()),
+            Absent::False => Some(Value::Flag(false)),
+            Absent::EmptyTable => Some(Value::Table(Vec::new())),
+        }
+    }
+}
+
+impl Range {
+    pub fn holds(&self, number: f64) -> bool {
+        (number > self.least || !self.open && number == self.least) && number <= self.most
+    }
+}
+
+impl Form {
+    pub fn words(&self) -> Vec<&'static str> {
+        match self {
+            Form::Word(words) => words.to_vec(),
+            Form::Species => Species::ALL.iter().map(|species| species.name).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The word that the text spells, in any letter case.
+    pub fn word(&self, text: &str) -> Option<&'static str> {
+        match self {
+            Form::Species => Species::named(text).map(|species| species.name),
+            _ => self
+                .words()
+                .into_iter()
+                .find(|word| folded(word) == folded(text)),
+        }
+    }
+}
+
+impl Layout {
+    /// The keys of this kind of table, or of every kind.
+    pub fn keys(&self, kind: Option<&str>) -> Vec<&'static Key> {
+        let applies =
+            |kinds: &[&str]| kinds.is_empty() || kind.is_none_or(|kind| kinds.contains(&kind));
+        let groups = self.groups.iter().filter(|(kinds, _)| applies(kinds));
+        groups.flat_map(|(_, keys)| keys.iter()).collect()
+    }
+
+    pub fn key(&self, name: &str, kind: Option<&str>) -> Option<&'static Key> {
+        self.keys(kind).into_iter().find(|key| key.name == name)
+    }
+
+    /// The kinds of table that have this key.
+    pub fn kinds_with(&self, name: &str) -> Vec<&'static str> {
+        let groups =
+            (self.groups.iter()).filter(|(_, keys)| keys.iter().any(|key| key.name == name));
+        groups
+            .flat_map(|(kinds, _)| kinds.iter().copied())
+            .collect()
+    }
+
+    /// The kind of a table of the case, if it can be told.
+    pub fn kind(&self, table: &Node, case: &Node) -> Option<&'static str> {
+        let selector = self.selector.as_ref()?;
+        match table.get(selector.name) {
+            Some(node) => self.key(selector.name, None)?.form.word(node.as_text()?),
+            None => (selector.implied)(table, case),
+        }
+    }
+
+    pub fn are_rivals(&self, one: &str, other: &str) -> bool {
+        let excludes = |name, rival| {
+            self.keys(None)
+                .iter()
+                .any(|key| key.name == name && key.rivals.contains(&rival))
+        };
+        one != other && (excludes(one, other) || excludes(other, one))
+    }
+}

@@ -1,0 +1,168 @@
+//! `--set key=value`, applied to the tree before it is checked.
+
+use super::form::{Form, Layout};
+use super::keys::CASE;
+use super::mistakes::Mistakes;
+use super::parse;
+use super::tree::{Node, Origin, Value, quoted};
+
+const DEEPEST: usize = 16;
+
+/// Applies the settings in order. Each displaces its rivals, and a change of kind drops the keys of the old kind.
+pub fn apply(case: &mut Node, settings: &[String], mistakes: &mut Mistakes) {
+    let before = case.clone();
+    for setting in settings {
+        let origin = Origin::Setting(setting.clone());
+        let outcome = split(setting)
+            .and_then(|(path, value)| set(case, Some(Form::Table(&CASE)), &path, value, &origin));
+        if let Err(message) = outcome {
+            mistakes.add_at(&origin, message);
+        }
+    }
+    let after = case.clone();
+    drop_old_kinds(case, &before, &Form::Table(&CASE), [&before, &after]);
+}
+
+/// The names and indices of the key, and the text of the value.
+fn split(setting: &str) -> Result<(Vec<String>, &str), String> {
+    let mut path = vec![String::new()];
+    let mut quote = None;
+    for (offset, character) in setting.char_indices() {
+        match (character, quote) {
+            ('"' | '\'', None) => quote = Some(character),
+            (_, Some(open)) if open == character => quote = None,
+            ('.' | '[', None) => path.push(String::new()),
+            (']', None) => {}
+            ('=', None)
+                if path.len() <= DEEPEST && path.iter().all(|name| !name.trim().is_empty()) =>
+            {
+                let path = path.iter().map(|name| name.trim().to_string()).collect();
+                return Ok((path, setting[offset + 1..].trim()));
+            }
+            _ => path
+                .last_mut()
+                .into_iter()
+                .for_each(|name| name.push(character)),
+        }
+    }
+    Err("write it as key=value, such as gas.model=rykov".to_string())
+}
+
+/// `form` is that of `node`, unless its key is unknown, which the checks will report.
+fn set(
+    node: &mut Node,
+    form: Option<Form>,
+    path: &[String],
+    text: &str,
+    origin: &Origin,
+) -> Result<(), String> {
+    let Some((name, rest)) = path.split_first() else {
+        *node = value(text, form, origin);
+        return Ok(());
+    };
+    let removing = text.is_empty();
+    let blank = Node::new(Value::Table(Vec::new()), origin);
+    if let Some(Form::List(item, ..)) = form {
+        let mut items = match std::mem::replace(&mut node.value, Value::Invalid) {
+            Value::List(items) => items,
+            Value::Table(entries) if entries.is_empty() => Vec::new(),
+            lone => vec![Node::new(lone, &node.origin)],
+        };
+        let named = || {
+            items
+                .iter()
+                .position(|item| item.text("name") == name || item.text("label") == name)
+        };
+        let outcome = match name
+            .parse()
+            .ok()
+            .filter(|&index| index <= items.len())
+            .or_else(named)
+        {
+            Some(index) if removing && (rest.is_empty() || index == items.len()) => {
+                items.drain(index..items.len().min(index + 1));
+                Ok(())
+            }
+            Some(index) => {
+                items.extend((index == items.len()).then_some(blank));
+                set(&mut items[index], Some(*item), rest, text, origin)
+            }
+            None => Err(format!(
+                "the list has no entry {}; give an entry's name or its index from 0, or {} to add one",
+                quoted(name),
+                items.len()
+            )),
+        };
+        node.value = Value::List(items);
+        return outcome;
+    }
+    if matches!(form, Some(Form::NumberOr(_, Form::Named(_)))) && node.entries().is_empty() {
+        *node = blank;
+    }
+    if !matches!(node.value, Value::Table(_)) {
+        return Err(format!("{} has no key {}", node.inline(), quoted(name)));
+    }
+    let inner = match form {
+        Some(Form::Table(layout)) => layout.key(name, None).map(|key| key.form),
+        Some(Form::Named(item) | Form::NumberOr(_, &Form::Named(item))) => Some(*item),
+        _ => None,
+    };
+    if removing && inner.is_none() && !node.has(name) {
+        return Err(format!("there is no key {} to remove", quoted(name)));
+    }
+    if removing && (rest.is_empty() || !node.has(name)) {
+        node.retain(|own, _| own != name);
+        return Ok(());
+    }
+    if let Some(Form::Table(layout)) = form {
+        node.retain(|own, _| !layout.are_rivals(own, name));
+    }
+    let is_new = !node.has(name);
+    let child = node.table(name);
+    if is_new {
+        child.origin = origin.clone();
+    }
+    set(child, inner, rest, text, origin)
+}
+
+/// The shell has taken the quotes, so text needs none; nor does a list need its brackets.
+fn value(text: &str, form: Option<Form>, origin: &Origin) -> Node {
+    let parsed = parse::value(text, origin);
+    let loose = || match form {
+        Some(Form::List(..)) => parse::value(&format!("[{text}]"), origin),
+        _ => Some(Node::new(Value::Number(text.parse().ok()?), origin)),
+    };
+    let parsed = match form {
+        Some(Form::Text) => parsed.filter(|node| node.as_text().is_some()),
+        _ => parsed.or_else(loose),
+    };
+    parsed.unwrap_or_else(|| Node::new(text.into(), origin))
+}
+
+fn drop_old_kinds(node: &mut Node, old: &Node, form: &Form, cases: [&Node; 2]) {
+    let inner = |name: &str| match form {
+        Form::Table(layout) => layout.key(name, None).map(|key| key.form),
+        Form::Named(item) => Some(**item),
+        _ => None,
+    };
+    if let Form::Table(layout) = form {
+        drop_old_kind(
+            node,
+            layout,
+            layout.kind(old, cases[0]),
+            layout.kind(node, cases[1]),
+        );
+    }
+    for (name, old) in old.entries() {
+        if let (Some(child), Some(form)) = (node.get_mut(name), inner(name)) {
+            drop_old_kinds(child, old, &form, cases);
+        }
+    }
+}
+
+fn drop_old_kind(table: &mut Node, layout: &Layout, old: Option<&str>, new: Option<&str>) {
+    table.retain(|name, node| {
+        let stale = layout.key(name, old).is_some() && layout.key(name, new).is_none();
+        old == new || !stale || matches!(node.origin, Origin::Setting(_))
+    });
+}

@@ -1,0 +1,398 @@
+use super::load::from_text;
+use super::*;
+use crate::gas::{CollisionNumber, Model};
+use crate::solver::{Initial, State};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use std::path::Path;
+
+const CHANNEL: &str = r#"title = "A channel"
+[gas]
+species = "N2"
+z_rot = 3.5
+[reference]
+temperature = 300.0
+length = 0.01
+knudsen = 0.1
+mach = 2.0
+[mesh]
+kind = "box"
+min = [0.0]
+max = [0.01]
+cells = [10]
+[boundary.x_min]
+kind = "freestream"
+[boundary.x_max]
+kind = "wall"
+temperature = 600.0
+[solver]
+tolerance = 1e-4
+[[output.line]]
+name = "axis"
+from = [0.0]
+to = [0.01]
+points = 1000
+"#;
+
+fn attempt(text: &str, settings: &[&str]) -> Result<Case, String> {
+    let settings: Vec<String> = settings.iter().map(ToString::to_string).collect();
+    let loaded = from_text(text, Path::new("a.toml"), &settings, &Machine::here(1, 1))?;
+    Ok(loaded.case)
+}
+
+#[track_caller]
+fn channel(settings: &[&str]) -> Case {
+    attempt(CHANNEL, settings).unwrap_or_else(|message| panic!("{message}"))
+}
+
+#[track_caller]
+fn assert_says(outcome: Result<Case, String>, expected: &[&str]) {
+    let message = outcome.err().expect("the case should be refused");
+    let lines = message.lines().skip(usize::from(expected.len() > 1));
+    assert_eq!(lines.clone().count(), expected.len(), "{message}");
+    for (line, expected) in lines.zip(expected) {
+        assert!(line.contains(expected), "{expected:?} in {message}");
+    }
+}
+
+#[track_caller]
+fn assert_close(value: f64, expected: f64) {
+    assert!(
+        (value / expected - 1.0).abs() < 1e-9,
+        "{value} against {expected}"
+    );
+}
+
+#[test]
+fn si_becomes_reference_units() {
+    let case = channel(&[
+        "force.acceleration=[0, 1e6]",
+        "solver.kind=transient",
+        "solver.end_time=1e-3",
+    ]);
+    let speed = (2.0 * 1.380649e-23 / 4.65e-26 * 300.0_f64).sqrt();
+    assert_close(case.settings.units.speed, speed);
+    assert_close(case.problem.gas.mean_free_path(1.0, 1.0), 0.1);
+    assert_close(case.problem.reference.velocity[0], 2.0 * 0.7_f64.sqrt());
+    assert_close(case.problem.acceleration[1], 1e4 / speed.powi(2));
+    assert!(matches!(case.controls.goal, Goal::Time(end) if (end - 0.1 * speed).abs() < 1e-9));
+    let wall = Boundary::Wall {
+        temperature: 2.0,
+        velocity: [0.0; 3],
+        accommodation: 1.0,
+    };
+    assert_eq!(
+        case.problem.boundaries,
+        [Boundary::Freestream(case.problem.reference), wall]
+    );
+    assert_eq!(case.settings.lines[0].to, [1.0, 0.0, 0.0]);
+}
+
+#[test]
+fn the_four_measures_of_density_agree() {
+    let density = channel(&[]).settings.units.density;
+    let molecules = density / 4.65e-26;
+    for setting in [
+        format!("reference.density={density}"),
+        format!("reference.number_density={molecules:.0}"),
+        format!("reference.pressure={}", molecules * 1.380649e-23 * 300.0),
+    ] {
+        assert_close(
+            channel(&[&setting]).problem.gas.mean_free_path(1.0, 1.0),
+            0.1,
+        );
+    }
+}
+
+#[test]
+fn a_state_takes_what_it_leaves_out_from_the_reference() {
+    let case = channel(&[
+        "reference.angle_of_attack=90",
+        "initial.temperature=1200",
+        "boundary.x_min.mach=1",
+    ]);
+    let reference = case.problem.reference;
+    assert_eq!(reference.velocity[0], 0.0);
+    assert_eq!(
+        case.problem.initial,
+        Initial::Mixture(vec![State {
+            t_trans: 4.0,
+            t_rot: 4.0,
+            ..reference
+        }])
+    );
+    let slower = State {
+        velocity: reference.velocity.map(|part| 0.5 * part),
+        ..reference
+    };
+    assert_eq!(case.problem.boundaries[0], Boundary::Freestream(slower));
+}
+
+#[test]
+fn a_shock_has_the_textbook_jumps() {
+    for (species, density, temperature) in [
+        ("N2", 8.0 / 3.0, 27.0 / 16.0),
+        ("Ar", 16.0 / 7.0, 133.0 / 64.0),
+    ] {
+        let case = channel(&[
+            &format!("gas.species={species}"),
+            "initial.kind=shock",
+            "boundary.x_max.kind=post-shock",
+        ]);
+        let Initial::Split {
+            at: 0.0,
+            left,
+            right,
+        } = case.problem.initial
+        else {
+            panic!("no split")
+        };
+        assert_close(right.density, density);
+        assert_close(right.t_trans, temperature);
+        assert_close(right.density * right.velocity[0], left.velocity[0]);
+        assert_eq!(case.problem.boundaries[1], Boundary::PostShock(right));
+    }
+}
+
+#[test]
+fn the_gas_takes_its_model_and_collision_number() {
+    let gas = |settings: &[&str]| channel(settings).problem.gas;
+    assert_eq!(
+        gas(&["gas.species=argon", "gas.model=rykov"]).model,
+        Model::Shakhov { prandtl: 2.0 / 3.0 }
+    );
+    assert_eq!(
+        gas(&["gas.species=He", "gas.prandtl=1"]).model,
+        Model::Shakhov { prandtl: 1.0 }
+    );
+    assert_eq!(
+        gas(&["gas.z_rot="]).z_rot,
+        CollisionNumber::LarinaRykov {
+            well_depth: 91.5 / 300.0
+        }
+    );
+    assert_close(
+        gas(&["gas.z_rot_dsmc=3"]).collision_number(1.0, 1.0),
+        1.94304,
+    );
+}
+
+#[test]
+fn loose_spellings_mean_the_same() {
+    let loose = (CHANNEL
+        .replace("\"N2\"", "'n2'")
+        .replace("freestream", "Free_Stream")
+        .replace("\"box\"", "\"BOX\""))
+    .replace("300.0", "300")
+    .replace("1000", "1e3")
+    .replace("[10]", "10.0")
+    .replace("z_rot = ", "z_rot\u{a0}=\u{a0}");
+    assert_eq!(
+        attempt(&loose, &[]).unwrap().resolved(),
+        channel(&[]).resolved()
+    );
+}
+
+#[test]
+fn settings_reach_entries_of_lists() {
+    let case = channel(&[
+        "output.line.axis.points=7",
+        "output.line[0].name=007",
+        "output.line.1={name = 'b', from = [0.0], to = [0.005]}",
+        "mesh.cells[0]=4",
+        "title=a = b, [c]",
+    ]);
+    let lines: Vec<_> = case
+        .settings
+        .lines
+        .iter()
+        .map(|line| (line.name.as_str(), line.points))
+        .collect();
+    assert_eq!(lines, [("007", 7), ("b", 100)]);
+    assert_eq!(case.settings.title, "a = b, [c]");
+    assert!(case.resolved().contains("cells = [4]"));
+    assert!(channel(&["output.line.axis="]).settings.lines.is_empty());
+}
+
+#[test]
+fn all_mistakes_come_together_each_with_its_line() {
+    let text = (CHANNEL
+        .replace("\"N2\"", "\"Nitorgen\"")
+        .replace("z_rot = 3.5", "z_rot = 0.5"))
+    .replace("temperature = 300.0", "temprature = 300.0")
+    .replace("mach = 2.0", "density = 2.0")
+    .replace("x_min", "xmin")
+    .replace("\"wall\"", "\"wal\"")
+    .replace("tolerance", "end_time")
+    .replace("1000", "10.5");
+    assert_says(
+        attempt(&text, &["mesh.radius=1", "solver"]),
+        &[
+            "a.toml:3: gas.species: unknown value \"Nitorgen\"; did you mean \"N2\"?",
+            "a.toml:4: gas.z_rot: must be a number of at least 1",
+            "a.toml:6: reference.temprature: unknown key; did you mean `temperature`?",
+            "a.toml:9: reference.density: cannot stand beside `knudsen`",
+            "a.toml:15: boundary.xmin: the mesh has no such boundary; did you mean \"x_min\"? (it has: \"x_min\", \"x_max\")",
+            "a.toml:18: boundary.x_max.kind: unknown value \"wal\"; did you mean \"wall\"?",
+            "a.toml:21: solver.end_time: does not go with kind = \"steady\"",
+            "a.toml:26: output.line[0].points: must be a whole number",
+            "--set mesh.radius=1: mesh.radius: does not go with kind = \"box\"",
+            "--set solver: write it as key=value",
+        ],
+    );
+}
+
+#[test]
+fn lines_that_are_not_toml_get_advice_and_hide_no_other_mistake() {
+    let text =
+        (CHANNEL.replace("\"N2\"", "N2").replace("0.1\n", "0,1\n")).replace("600.0", "-600.0");
+    let expected = [
+        "write \"N2\"",
+        "a.toml:8:",
+        "a.toml:19: boundary.x_max.temperature",
+    ];
+    assert_says(attempt(&text, &[]), &expected);
+}
+
+#[test]
+fn each_impossible_case_gets_one_message() {
+    for (settings, expected) in [
+        (&["gas.model=shakhov"][..], "is for a monatomic gas"),
+        (&["gas.rotational_dof=1"], "0 (monatomic)"),
+        (&["gas.z_rot_dsmc=1"], "below 1"),
+        (
+            &["gas.species="],
+            "missing key `species`, or else `molecular_mass`",
+        ),
+        (&["gas.molecular_mass=28"], "at most 1e-20"),
+        (&["reference.length="], "missing key `length`"),
+        (&["reference.knudsen="], "missing key `knudsen`"),
+        (&["reference.knudsen=nan"], "not nan"),
+        (
+            &["reference.mach=0.5", "initial.kind=shock"],
+            "above Mach 1",
+        ),
+        (&["reference.title=x"], "belongs at the top"),
+        (&["mesh.max=[0]"], "mesh.max"),
+        (&["mesh.cells=[4, 4]"], "mesh.cells"),
+        (&["boundary.x_max="], "missing table [boundary.x_max]"),
+        (
+            &["boundary.x_max.kind=periodic"],
+            "[boundary.x_min] must then be periodic",
+        ),
+        (&["solver.kind=transient"], "`end_time` or `steps`"),
+        (
+            &["solver.kind=particles", "solver.steps=1"],
+            "needs mesh.kind = \"point\"",
+        ),
+        (
+            &["velocity_space={kind = 'uniform', points = [9], span = [3, -3]}"],
+            "[lowest, highest]",
+        ),
+        (
+            &["velocity_space={kind = 'uniform', points = [1e4, 1e4, 1e4]}"],
+            "of memory",
+        ),
+        (
+            &["output.line.0.from=5", "output.line.0.to=6"],
+            "outside the mesh",
+        ),
+        (&["output.line.3.to=6"], "no entry \"3\""),
+    ] {
+        assert_says(attempt(CHANNEL, settings), &[expected]);
+    }
+}
+
+#[test]
+fn one_side_is_enough_to_make_a_periodic_pair() {
+    let case = channel(&["boundary.x_min.kind=periodic", "boundary.x_max="]);
+    assert_eq!(case.problem.boundaries, [Boundary::Periodic; 2]);
+    assert!(case.resolved().contains("partner = \"x_min\""));
+}
+
+/// The names of all keys in a schema.
+fn names_in(schema: &serde_json::Value) -> Vec<String> {
+    let own = schema["properties"]
+        .as_object()
+        .into_iter()
+        .flat_map(|keys| keys.keys().cloned());
+    let inner = schema
+        .as_object()
+        .into_iter()
+        .flat_map(|object| object.values());
+    own.chain(inner.flat_map(names_in)).collect()
+}
+
+#[test]
+fn the_manual_has_every_key() {
+    let manual = include_str!("../../docs/case-file.md");
+    let names = names_in(&schema());
+    assert!(names.len() > 80);
+    for name in names {
+        let forms = [format!("`{name}`"), format!("[{name}"), format!(".{name}]")];
+        assert!(forms.iter().any(|form| manual.contains(form)), "{name}");
+    }
+}
+
+/// A setting of some key of some table, to a value that may be of any form.
+fn setting() -> impl Strategy<Value = String> {
+    let mut keys = vec!["title".to_string()];
+    let schema = schema();
+    for (table, schema) in schema["properties"].as_object().unwrap() {
+        let path = if table == "boundary" {
+            "boundary.x_min"
+        } else {
+            table
+        };
+        keys.extend(names_in(schema).iter().map(|name| format!("{path}.{name}")));
+    }
+    let values = "|[0-3]|0\\.[0-9]|-1|1e-300|1e300|nan|true|\\[\\]|\\[[1-3], [1-3]\\]|\\{\\}|\\[\\{\\}\\]|.{0,6}\
+                  |point|sphere|periodic|pressure|post-shock|shock|split|mixture|transient|particles|hermite|rykov|bgk|Ar";
+    (prop::sample::select(keys), values).prop_map(|(key, value)| format!("{key}={value}"))
+}
+
+fn assert_runs_again(case: &Case) {
+    let resolved = case.resolved();
+    for again in [
+        attempt(&resolved, &[]).unwrap(),
+        Case::from_outline(case.outline()),
+    ] {
+        assert_eq!(
+            (&again.problem, &again.controls),
+            (&case.problem, &case.controls)
+        );
+        assert_eq!(again.settings, case.settings);
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 1000, ..Default::default() })]
+
+    #[test]
+    fn any_settings_are_refused_or_give_a_case_that_runs_again(settings in prop::collection::vec(setting(), 1..3)) {
+        let settings: Vec<&str> = settings.iter().map(String::as_str).collect();
+        match attempt(CHANNEL, &settings) {
+            Ok(case) => assert_runs_again(&case),
+            Err(message) => prop_assert!(message.contains("a.toml") || message.contains("--set"), "{}", message),
+        }
+    }
+
+    #[test]
+    fn any_damage_is_refused_or_gives_a_case_that_runs_again(
+        start in 0..CHANNEL.len(),
+        length in 0..12_usize,
+        patch in "[\\[\\]{}=\"'.,#\n\\\\ a-e-]{0,4}|.{0,3}",
+    ) {
+        let text = [&CHANNEL[..start], &patch, &CHANNEL[CHANNEL.len().min(start + length)..]].concat();
+        match attempt(&text, &[]) {
+            Ok(case) => assert_runs_again(&case),
+            Err(message) => prop_assert!(message.contains("a.toml"), "{}", message),
+        }
+    }
+
+    #[test]
+    fn any_title_stays_as_it_is(title in "(?s).{0,40}") {
+        let text = CHANNEL.replace("\"A channel\"", &tree::quoted(&title));
+        prop_assert_eq!(title_of(&attempt(&text, &[]).unwrap().resolved()), title);
+    }
+}

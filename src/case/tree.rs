@@ -1,0 +1,271 @@
+//! A case as a tree of values, each of which knows where the user wrote it.
+
+use crate::vector::{Vector, ZERO};
+use std::fmt::Write;
+
+/// In the order in which mistakes are listed.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Origin {
+    Line(usize),
+    /// The argument of a `--set`.
+    Setting(String),
+    File,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Value {
+    Number(f64),
+    Integer(i64),
+    Flag(bool),
+    Text(String),
+    List(Vec<Node>),
+    Table(Vec<(String, Node)>),
+    /// A mistake that has been reported. It reads as NaN, with which no comparison holds, so nothing follows from it.
+    Invalid,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Node {
+    pub value: Value,
+    pub origin: Origin,
+    /// The dotted key that leads here, once the tree is checked.
+    pub key: String,
+}
+
+impl Node {
+    pub fn new(value: Value, origin: &Origin) -> Node {
+        Node {
+            value,
+            origin: origin.clone(),
+            key: String::new(),
+        }
+    }
+
+    pub fn entries(&self) -> &[(String, Node)] {
+        match &self.value {
+            Value::Table(entries) => entries,
+            _ => &[],
+        }
+    }
+
+    pub fn items(&self) -> &[Node] {
+        match &self.value {
+            Value::List(items) => items,
+            _ => &[],
+        }
+    }
+
+    /// The entries of a table or the items of a list.
+    pub fn children_mut(&mut self) -> Vec<&mut Node> {
+        match &mut self.value {
+            Value::Table(entries) => entries.iter_mut().map(|(_, node)| node).collect(),
+            Value::List(items) => items.iter_mut().collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    pub fn get(&self, name: &str) -> Option<&Node> {
+        let entry = self.entries().iter().find(|(own, _)| own == name);
+        entry.map(|(_, node)| node)
+    }
+
+    pub fn get_mut(&mut self, name: &str) -> Option<&mut Node> {
+        let index = self.entries().iter().position(|(own, _)| own == name)?;
+        Some(self.children_mut().swap_remove(index))
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.get(name).is_some()
+    }
+
+    /// The entry, or else this table: the place to blame for it.
+    pub fn at(&self, name: &str) -> &Node {
+        self.get(name).unwrap_or(self)
+    }
+
+    /// The items of a list under this name; none if there is no such list.
+    pub fn list(&self, name: &str) -> &[Node] {
+        self.get(name).map_or(&[], Node::items)
+    }
+
+    pub fn as_number(&self) -> f64 {
+        match self.value {
+            Value::Number(number) => number,
+            Value::Integer(integer) => integer as f64,
+            _ => f64::NAN,
+        }
+    }
+
+    pub fn as_text(&self) -> Option<&str> {
+        match &self.value {
+            Value::Text(text) => Some(text),
+            _ => None,
+        }
+    }
+
+    pub fn optional(&self, name: &str) -> Option<f64> {
+        self.get(name).map(Node::as_number)
+    }
+
+    pub fn number(&self, name: &str) -> f64 {
+        self.optional(name).unwrap_or(f64::NAN)
+    }
+
+    pub fn count(&self, name: &str) -> Option<u64> {
+        match self.get(name)?.value {
+            Value::Integer(integer) => integer.try_into().ok(),
+            _ => None,
+        }
+    }
+
+    pub fn flag(&self, name: &str) -> bool {
+        (self.get(name)).is_some_and(|node| node.value == Value::Flag(true))
+    }
+
+    /// Empty if there is no text under this name.
+    pub fn text(&self, name: &str) -> &str {
+        self.get(name).and_then(Node::as_text).unwrap_or("")
+    }
+
+    pub fn numbers(&self, name: &str) -> Vec<f64> {
+        self.list(name).iter().map(Node::as_number).collect()
+    }
+
+    /// Components that the list lacks are zero.
+    pub fn vector(&self, name: &str) -> Vector {
+        let mut vector = if self.get(name).is_none_or(Node::is_valid) {
+            ZERO
+        } else {
+            [f64::NAN; 3]
+        };
+        for (component, item) in vector.iter_mut().zip(self.list(name)) {
+            *component = item.as_number();
+        }
+        vector
+    }
+
+    /// Whether all of it is free of reported mistakes.
+    pub fn is_valid(&self) -> bool {
+        self.value != Value::Invalid
+            && self.items().iter().all(Node::is_valid)
+            && self.entries().iter().all(|(_, node)| node.is_valid())
+    }
+
+    /// Adds the entry if this table lacks it.
+    pub fn fill(&mut self, name: &str, value: impl Into<Value>) -> &mut Node {
+        let node = Node {
+            key: join(&self.key, name),
+            ..Node::new(value.into(), &self.origin)
+        };
+        if !matches!(self.value, Value::Table(_)) {
+            return self;
+        }
+        let known = self.entries().iter().position(|(own, _)| own == name);
+        let index = known.unwrap_or(self.entries().len());
+        if let (None, Value::Table(entries)) = (known, &mut self.value) {
+            entries.push((name.to_string(), node));
+        }
+        self.children_mut().swap_remove(index)
+    }
+
+    /// The number under this name, which is made `default` if there is none.
+    pub fn number_or(&mut self, name: &str, default: f64) -> f64 {
+        self.fill(name, default).as_number()
+    }
+
+    /// The table under this name, which is made if there is none.
+    pub fn table(&mut self, name: &str) -> &mut Node {
+        self.fill(name, Value::Table(Vec::new()))
+    }
+
+    pub fn retain(&mut self, mut keep: impl FnMut(&str, &Node) -> bool) {
+        if let Value::Table(entries) = &mut self.value {
+            entries.retain(|(name, node)| keep(name, node));
+        }
+    }
+
+    /// The table as a TOML document, whose numbers read back to the same bits.
+    pub fn to_toml(&self) -> String {
+        let mut text = String::new();
+        self.write_table("", &mut text);
+        text
+    }
+
+    fn write_table(&self, path: &str, text: &mut String) {
+        let is_table = |node: &Node| matches!(node.value, Value::Table(_));
+        let is_plain = |node: &Node| !is_table(node) && !node.items().iter().any(is_table);
+        for (name, node) in self.entries().iter().filter(|(_, node)| is_plain(node)) {
+            let _ = writeln!(text, "{} = {}", join("", name), node.inline());
+        }
+        for (name, node) in self.entries().iter().filter(|(_, node)| !is_plain(node)) {
+            let path = join(path, name);
+            if node.entries().iter().any(|(_, node)| is_plain(node)) {
+                let _ = writeln!(text, "\n[{path}]");
+            }
+            node.write_table(&path, text);
+            for item in node.items() {
+                let _ = writeln!(text, "\n[[{path}]]");
+                item.write_table(&path, text);
+            }
+        }
+    }
+
+    /// A value as it stands after an equals sign, or in a message.
+    pub fn inline(&self) -> String {
+        match &self.value {
+            Value::Number(number) => format!("{number:?}").to_lowercase(),
+            Value::Integer(integer) => integer.to_string(),
+            Value::Flag(flag) => flag.to_string(),
+            Value::Text(text) => quoted(text),
+            Value::List(items) => {
+                let items: Vec<String> = items.iter().map(Node::inline).collect();
+                format!("[{}]", items.join(", "))
+            }
+            Value::Table(_) => "a table".to_string(),
+            Value::Invalid => "this".to_string(),
+        }
+    }
+}
+
+impl From<f64> for Value {
+    fn from(number: f64) -> Value {
+        Value::Number(number)
+    }
+}
+
+impl From<&str> for Value {
+    fn from(text: &str) -> Value {
+        Value::Text(text.to_string())
+    }
+}
+
+impl From<&[f64]> for Value {
+    fn from(numbers: &[f64]) -> Value {
+        let item = |&number: &f64| Node::new(number.into(), &Origin::File);
+        Value::List(numbers.iter().map(item).collect())
+    }
+}
+
+/// A TOML string on one line, which is also safe to print on a terminal.
+pub fn quoted(text: &str) -> String {
+    let mut quoted = String::from('"');
+    for character in text.chars() {
+        let _ = match character {
+            '"' | '\\' => write!(quoted, "\\{character}"),
+            _ if character.is_control() => write!(quoted, "\\u{:04X}", character as u32),
+            _ => write!(quoted, "{character}"),
+        };
+    }
+    quoted + "\""
+}
+
+/// A dotted key with one more name, in quotes if it needs them.
+pub fn join(path: &str, name: &str) -> String {
+    let bare = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'-';
+    let dot = if path.is_empty() { "" } else { "." };
+    if !name.is_empty() && name.bytes().all(bare) {
+        format!("{path}{dot}{name}")
+    } else {
+        format!("{path}{dot}{}", quoted(name))
+    }
+}

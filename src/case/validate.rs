@@ -1,0 +1,278 @@
+//! Checks a tree against the description of the keys, and gives it back in its standard form, with the fixed defaults.
+
+use super::form::{Absent, Form, Key, Layout, Range};
+use super::keys::{CASE, LARGEST};
+use super::mistakes::{Mistakes, closest, folded, suggestion};
+use super::tree::{Node, Value, join, quoted};
+use crate::gas::Species;
+
+const LONGEST_TEXT: usize = 4096;
+const MOST_NAMES: usize = 10_000;
+
+/// Every value of the result has the form that its key asks for, or else is `Invalid`.
+pub fn validate(case: &Node, layout: &'static Layout, mistakes: &mut Mistakes) -> Node {
+    Validator { case, mistakes }.node(case, String::new(), &Form::Table(layout))
+}
+
+struct Validator<'a> {
+    case: &'a Node,
+    mistakes: &'a mut Mistakes,
+}
+
+impl Validator<'_> {
+    fn node(&mut self, given: &Node, key: String, form: &Form) -> Node {
+        let mut node = Node {
+            key,
+            ..Node::new(Value::Invalid, &given.origin)
+        };
+        match self.value(given, &node, form) {
+            Ok(value) => node.value = value,
+            Err(message) => self.mistakes.add(&node, message),
+        }
+        node
+    }
+
+    fn value(&mut self, given: &Node, place: &Node, form: &Form) -> Result<Value, String> {
+        let number = given.as_number();
+        match (form, &given.value) {
+            (Form::Number(range) | Form::NumberOr(range, _), _) if range.holds(number) => {
+                Ok(number.into())
+            }
+            (Form::NumberOr(_, other), Value::Text(_) | Value::Table(_)) if fits(other, given) => {
+                self.value(given, place, other)
+            }
+            (&Form::Count(least, most), &Value::Integer(count))
+                if (least..=most).contains(&count) =>
+            {
+                Ok(Value::Integer(count))
+            }
+            (&Form::Count(least, most), Value::Number(_))
+                if number.fract() == 0.0 && (least as f64..=most as f64).contains(&number) =>
+            {
+                Ok(Value::Integer(number as i64))
+            }
+            (Form::Flag, Value::Flag(_)) => Ok(given.value.clone()),
+            (Form::Text, Value::Text(text)) if text.len() > LONGEST_TEXT => {
+                Err(format!("is longer than the limit of {LONGEST_TEXT} bytes"))
+            }
+            (Form::Text, Value::Text(_)) => Ok(given.value.clone()),
+            // Gmsh numbers the groups that have no name.
+            (Form::Text, Value::Integer(_)) => Ok(Value::Text(given.inline())),
+            (Form::Word(_) | Form::Species, Value::Text(text)) => {
+                form.word(text).map(Value::from).ok_or_else(|| {
+                    let common_names = Species::ALL.map(|species| species.common_name);
+                    let meant = closest(text, &common_names).and_then(|name| form.word(name));
+                    let advice = suggestion(meant.unwrap_or(text), "choose from", &form.words());
+                    format!("unknown value {}; {advice}", quoted(text))
+                })
+            }
+            (&Form::List(item, least, most), _) => self.list(given, place, item, least..=most),
+            (Form::Table(layout), Value::Table(_)) => Ok(self.table(given, place, layout)),
+            (Form::Named(_), Value::Table(entries)) if entries.len() > MOST_NAMES => {
+                Err(format!("has more than the limit of {MOST_NAMES} entries"))
+            }
+            (Form::Named(item), Value::Table(entries)) => Ok(Value::Table(
+                (entries.iter())
+                    .map(|(name, node)| {
+                        (name.clone(), self.node(node, join(&place.key, name), item))
+                    })
+                    .collect(),
+            )),
+            (_, Value::Text(text)) if text.trim().parse::<f64>().is_ok() => {
+                Err(format!("must be {}, without quotes", expected(form)))
+            }
+            _ => Err(format!(
+                "must be {}, not {}",
+                expected(form),
+                given.inline()
+            )),
+        }
+    }
+
+    fn list(
+        &mut self,
+        given: &Node,
+        place: &Node,
+        item: &Form,
+        lengths: std::ops::RangeInclusive<usize>,
+    ) -> Result<Value, String> {
+        let is_list = |node: &Node| matches!(node.value, Value::List(_));
+        let lone =
+            !is_list(given) || matches!(item, Form::List(..)) && !given.items().iter().any(is_list);
+        let items = if lone {
+            std::slice::from_ref(given)
+        } else {
+            given.items()
+        };
+        if !lengths.contains(&items.len()) {
+            let (least, most) = lengths.into_inner();
+            let wanted = if least == most {
+                least.to_string()
+            } else {
+                format!("{least} to {most}")
+            };
+            return Err(format!(
+                "must be a list of {wanted} entries, not of {}",
+                items.len()
+            ));
+        }
+        let checked = items.iter().enumerate().map(|(index, node)| {
+            let index = if lone {
+                String::new()
+            } else {
+                format!("[{index}]")
+            };
+            self.node(node, format!("{}{index}", place.key), item)
+        });
+        Ok(Value::List(checked.collect()))
+    }
+
+    fn table(&mut self, given: &Node, place: &Node, layout: &Layout) -> Value {
+        let kind = layout.kind(given, self.case);
+        let selector = layout.selector.as_ref().map(|selector| selector.name);
+        let misspelt = self.strangers(given, place, layout, kind);
+        // Which keys belong, and in what form, is not known until the kind is.
+        let keys = layout.keys(selector.map(|_| kind.unwrap_or("")));
+        let mut entries: Vec<(String, Node)> = Vec::new();
+        for key in keys {
+            let path = join(&place.key, key.name);
+            let implied = kind.filter(|_| selector == Some(key.name)).map(Value::from);
+            let stand_in = implied
+                .or(key.default())
+                .map(|value| Node::new(value, &given.origin));
+            let invalid = Node {
+                key: path.clone(),
+                ..Node::new(Value::Invalid, &given.origin)
+            };
+            let node = match given.get(key.name).or(stand_in.as_ref()) {
+                None if misspelt.contains(&key.name) => invalid,
+                Some(_) if misspelt.contains(&key.name) && !given.has(key.name) => invalid,
+                Some(node) => self.node(node, path, &key.form),
+                None if matches!(key.absent, Absent::Mistake) || selector == Some(key.name) => {
+                    self.mistakes.add_missing(place, missing(key));
+                    invalid
+                }
+                None => continue,
+            };
+            if let Some((rival, _)) = entries
+                .iter()
+                .find(|(name, _)| layout.are_rivals(name, key.name))
+            {
+                let message = format!("cannot stand beside `{rival}`; give only one of them");
+                self.mistakes.add(&node, message);
+            }
+            entries.push((key.name.to_string(), node));
+        }
+        Value::Table(entries)
+    }
+
+    /// Reports the keys that do not belong in the table, and returns those that they are likely slips for.
+    fn strangers(
+        &mut self,
+        given: &Node,
+        place: &Node,
+        layout: &Layout,
+        kind: Option<&str>,
+    ) -> Vec<&'static str> {
+        let mut names: Vec<&str> = Vec::new();
+        for key in layout.keys(kind) {
+            names.extend(Some(key.name).filter(|name| !names.contains(name)));
+        }
+        let mut meant = Vec::new();
+        for (name, node) in given
+            .entries()
+            .iter()
+            .filter(|(name, _)| !names.contains(&name.as_str()))
+        {
+            let guess = closest(name, &names).filter(|guess| !given.has(guess));
+            let (kinds, homes) = (layout.kinds_with(name), homes(name));
+            let advice = match (&layout.selector, kind, guess) {
+                (Some(selector), Some(kind), _) if !kinds.is_empty() => format!(
+                    "does not go with {0} = \"{kind}\"; remove it, or set {0} = \"{1}\"",
+                    selector.name,
+                    kinds.join("\" or \"")
+                ),
+                _ if !homes.is_empty() => {
+                    format!("unknown key here; it belongs {}", homes.join(" or "))
+                }
+                (.., Some(guess)) => {
+                    meant.push(guess);
+                    format!("unknown key; did you mean `{guess}`?")
+                }
+                _ => format!("unknown key; the keys here are {}", names.join(", ")),
+            };
+            self.mistakes.add_at(
+                &node.origin,
+                format!("{}: {advice}", join(&place.key, name)),
+            );
+        }
+        meant
+    }
+}
+
+/// Where a key of this name does belong.
+fn homes(name: &str) -> Vec<String> {
+    let mut homes = Vec::new();
+    for key in CASE.keys(None) {
+        match key.form {
+            Form::Text if key.name == name => {
+                homes.push("at the top, above the first table".to_string())
+            }
+            Form::Table(layout) if layout.key(name, None).is_some() => {
+                homes.push(format!("in [{}]", key.name))
+            }
+            _ => {}
+        }
+    }
+    // These are too common for their other uses to be a help.
+    homes.retain(|_| !["kind", "file", "points", "at"].contains(&folded(name).as_str()));
+    homes
+}
+
+fn fits(form: &Form, given: &Node) -> bool {
+    match given.as_text() {
+        Some(text) => closest(text, &form.words()).is_some(),
+        None => matches!(form, Form::Named(_)),
+    }
+}
+
+fn missing(key: &Key) -> String {
+    let help = key
+        .help
+        .split(". ")
+        .next()
+        .unwrap_or_default()
+        .trim_end_matches('.');
+    match key.form {
+        Form::Table(_) => format!("table [{}]", key.name),
+        Form::Word(_) => format!("key `{}`, which is {}", key.name, expected(&key.form)),
+        _ => format!("key `{}` ({help})", key.name),
+    }
+}
+
+fn expected(form: &Form) -> String {
+    let bounds =
+        |&Range { least, open, most }: &Range| match (least > -LARGEST, open, most < LARGEST) {
+            (false, ..) => format!("a number within ±{LARGEST:e}"),
+            (true, true, false) => format!("a number above {least} (and at most {LARGEST:e})"),
+            (true, false, false) => {
+                format!("a number of at least {least} (and at most {LARGEST:e})")
+            }
+            (true, true, true) if most < 1e-3 => {
+                format!("a number above {least} and at most {most:e}")
+            }
+            (true, true, true) => format!("a number above {least} and at most {most}"),
+            (true, false, true) => format!("a number from {least} to {most}"),
+        };
+    match form {
+        Form::Number(range) => bounds(range),
+        Form::NumberOr(range, other) => format!("{} or {}", bounds(range), expected(other)),
+        Form::Count(least, most) => format!("a whole number from {least} to {most}"),
+        Form::Flag => "true or false".to_string(),
+        Form::Text => "text in quotes".to_string(),
+        Form::Word([word]) => quoted(word),
+        Form::Word(_) | Form::Species => format!("one of \"{}\"", form.words().join("\", \"")),
+        Form::List(..) => "a list".to_string(),
+        Form::Table(_) | Form::Named(_) => "a table".to_string(),
+    }
+}

@@ -1,0 +1,104 @@
+//! The gases that a case can name.
+//!
+//! Every preset is a VHS molecule at 273 K with the mass, viscosity index and diameter of G. A. Bird, *Molecular Gas
+//! Dynamics and the Direct Simulation of Gas Flows* (Oxford, 1994), appendix A, tables A1 and A2.
+
+use super::{BOLTZMANN, vss_factor};
+use std::f64::consts::PI;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Species {
+    pub name: &'static str,
+    pub common_name: &'static str,
+    /// In kg.
+    pub molecular_mass: f64,
+    pub rotational_dof: u8,
+    pub viscosity_index: f64,
+    /// In m, at [`Species::TEMPERATURE`].
+    pub diameter: f64,
+}
+
+const fn species(
+    names: [&'static str; 2],
+    mass: f64,
+    dof: u8,
+    index: f64,
+    diameter: f64,
+) -> Species {
+    Species {
+        name: names[0],
+        common_name: names[1],
+        molecular_mass: mass,
+        rotational_dof: dof,
+        viscosity_index: index,
+        diameter,
+    }
+}
+
+impl Species {
+    /// The temperature of the presets' diameters, in K.
+    pub const TEMPERATURE: f64 = 273.0;
+
+    pub const ALL: [Species; 11] = [
+        species(["N2", "nitrogen"], 4.65e-26, 2, 0.74, 4.17e-10),
+        species(["O2", "oxygen"], 5.312e-26, 2, 0.77, 4.07e-10),
+        species(["air", "dry air"], 4.81e-26, 2, 0.77, 4.19e-10),
+        species(["CO2", "carbon dioxide"], 7.31e-26, 2, 0.93, 5.62e-10),
+        species(["CO", "carbon monoxide"], 4.65e-26, 2, 0.73, 4.19e-10),
+        species(["H2", "hydrogen"], 3.34e-27, 2, 0.67, 2.92e-10),
+        species(["CH4", "methane"], 2.66e-26, 3, 0.84, 4.83e-10),
+        species(["He", "helium"], 6.65e-27, 0, 0.66, 2.33e-10),
+        species(["Ne", "neon"], 3.35e-26, 0, 0.66, 2.77e-10),
+        species(["Ar", "argon"], 6.63e-26, 0, 0.81, 4.17e-10),
+        species(["Xe", "xenon"], 2.18e-25, 0, 0.85, 5.74e-10),
+    ];
+
+    /// By formula or common name, in any letter case.
+    pub fn named(name: &str) -> Option<Species> {
+        let same = |own: &str| own.eq_ignore_ascii_case(name.trim());
+        (Species::ALL.into_iter()).find(|species| same(species.name) || same(species.common_name))
+    }
+
+    /// μ at [`Species::TEMPERATURE`], in Pa s.
+    pub fn viscosity(&self) -> f64 {
+        let factor = vss_factor(self.viscosity_index, 1.0);
+        viscosity_from_diameter(
+            self.molecular_mass,
+            self.diameter,
+            Species::TEMPERATURE,
+            factor,
+        )
+    }
+}
+
+/// μ of VSS molecules that have this diameter at this temperature; `factor` is their [`vss_factor`].
+pub fn viscosity_from_diameter(mass: f64, diameter: f64, temperature: f64, factor: f64) -> f64 {
+    (PI * mass * BOLTZMANN * temperature).sqrt() / (factor * PI * diameter * diameter)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Against the viscosities at 273 K that Bird's table A1 lists.
+    #[test]
+    fn the_diameters_give_the_measured_viscosities() {
+        let measured = [
+            1.656, 1.919, 1.719, 1.380, 1.635, 0.845, 1.024, 1.865, 2.975, 2.117, 2.107,
+        ];
+        for (species, measured) in Species::ALL.iter().zip(measured) {
+            let ratio = species.viscosity() / (measured * 1e-5);
+            assert!((ratio - 1.0).abs() < 0.01, "{}: {ratio}", species.name);
+        }
+    }
+
+    #[test]
+    fn nitrogen_has_one_viscosity_as_vhs_and_as_vss() {
+        let vhs = Species::named("n2").unwrap().viscosity();
+        let vss = viscosity_from_diameter(4.65e-26, 4.11e-10, 273.0, vss_factor(0.74, 1.36));
+        assert!(
+            [vhs, vss].iter().all(|mu| (mu - 1.658e-5).abs() < 1e-8),
+            "{vhs} {vss}"
+        );
+    }
+}

@@ -1,0 +1,159 @@
+//! What a run says of itself: the case at the start, and where the time went at the end.
+
+use super::progress::duration;
+use crate::case::{Case, Goal, Loaded, in_words};
+use crate::parallel::World;
+use crate::solver::Timings;
+use crate::vector;
+use serde::Serialize;
+use serde_json::{Map, Value, json};
+
+/// The Knudsen, Mach and Reynolds numbers of the reference state.
+fn numbers(case: &Case) -> [f64; 3] {
+    let (gas, speed) = (
+        &case.problem.gas,
+        vector::norm(case.problem.reference.velocity),
+    );
+    [
+        gas.mean_free_path(1.0, 1.0),
+        speed / gas.sound_speed(1.0),
+        speed / gas.viscosity_at(1.0),
+    ]
+}
+
+/// Four digits, without trailing zeros.
+fn rounded(number: f64) -> String {
+    format!("{:?}", format!("{number:.3e}").parse().unwrap_or(number))
+        .trim_end_matches(".0")
+        .to_string()
+}
+
+pub fn describe(loaded: &Loaded, ranks: usize) -> String {
+    let Loaded { case, mesh, .. } = loaded;
+    let [knudsen, mach, reynolds] = numbers(case).map(rounded);
+    let units = &case.settings.units;
+    let time_unit = units.length / units.speed;
+    let [length, density, temperature, speed] =
+        [units.length, units.density, units.temperature, units.speed].map(rounded);
+    let goal = match case.controls.goal {
+        Goal::Steady { tolerance, .. } => format!("steady, to a tolerance of {tolerance:e}"),
+        Goal::Time(end) => format!("transient, to {} s", rounded(end * time_unit)),
+        Goal::Steps(steps) => format!("transient, for {steps} steps"),
+    };
+    let velocities = match (&case.plan, case.controls.particles) {
+        (Some(plan), _) => format!("{} nodes: {}", plan.velocity_nodes(), plan.description()),
+        (_, options) => format!(
+            "{} particles",
+            options.map_or(0, |options| options.particles)
+        ),
+    };
+    let plural = if ranks == 1 { "" } else { "s" };
+    [
+        case.settings.title.replace(char::is_control, " "),
+        format!("  flow        Kn = {knudsen}, Ma = {mach}, Re = {reynolds}"),
+        format!(
+            "  reference   {length} m, {density} kg/m³, {temperature} K, {speed} m/s, {} s",
+            rounded(time_unit)
+        ),
+        format!("  solver      {}, {goal}", case.model()),
+        format!(
+            "  mesh        {} cells, {}-D",
+            mesh.cells.len(),
+            mesh.dimensions
+        ),
+        format!("  velocities  {velocities}"),
+        format!(
+            "  memory      about {} per rank on {ranks} rank{plural}",
+            in_words(loaded.bytes_per_rank)
+        ),
+    ]
+    .join("\n")
+}
+
+/// The keys that the driver adds to the summary.
+pub fn details(case: &Case, account: &Account) -> Map<String, Value> {
+    let [knudsen, mach, reynolds] = numbers(case);
+    let details = [
+        ("model", json!(case.model())),
+        ("knudsen", json!(knudsen)),
+        ("mach", json!(mach)),
+        ("reynolds", json!(reynolds)),
+        ("timings", json!(account)),
+    ];
+    details
+        .into_iter()
+        .map(|(key, value)| (key.to_string(), value))
+        .collect()
+}
+
+/// Seconds since this launch, as the mean over the ranks.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Account {
+    pub set_up: f64,
+    pub kernels: f64,
+    pub halo_wait: f64,
+    pub macroscopic: f64,
+    /// The rest of the solver's time.
+    pub other: f64,
+    pub output: f64,
+    /// The busiest rank's time in the kernels over the mean, less one.
+    pub load_imbalance: f64,
+}
+
+impl Account {
+    /// Collective. `marching` is the time since the set-up, of which `solving` was in the solver.
+    pub fn new(
+        timings: Timings,
+        set_up: f64,
+        solving: f64,
+        marching: f64,
+        world: &World,
+    ) -> Account {
+        let mut busiest = [timings.kernels];
+        world.max(&mut busiest);
+        let mut sums = [
+            set_up,
+            timings.kernels,
+            timings.halo_wait,
+            timings.macroscopic,
+            solving,
+            marching,
+        ];
+        world.sum(&mut sums);
+        let [set_up, kernels, halo_wait, macroscopic, solving, marching] =
+            sums.map(|sum| sum / world.size() as f64);
+        Account {
+            set_up,
+            kernels,
+            halo_wait,
+            macroscopic,
+            other: (solving - kernels - halo_wait - macroscopic).max(0.0),
+            output: marching - solving,
+            load_imbalance: if kernels > 0.0 {
+                busiest[0] / kernels - 1.0
+            } else {
+                0.0
+            },
+        }
+    }
+
+    pub fn line(&self) -> String {
+        let parts = [
+            ("set-up", self.set_up),
+            ("kernels", self.kernels),
+            ("halo wait", self.halo_wait),
+            ("macroscopic solve", self.macroscopic),
+            ("rest of solver", self.other),
+            ("output", self.output),
+        ];
+        let total: f64 = parts.iter().map(|(_, seconds)| seconds).sum();
+        let shares =
+            parts.map(|(name, seconds)| format!("{name} {:.0} %", 100.0 * seconds / total));
+        format!(
+            "{} in all: {}; load imbalance {:.1} %",
+            duration(total),
+            shares.join(", "),
+            100.0 * self.load_imbalance
+        )
+    }
+}

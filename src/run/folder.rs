@@ -1,0 +1,146 @@
+//! The root rank's hold on the output folder.
+
+use crate::case::RESOLVED_HEADING;
+use crate::output::{self, CHECKPOINT, Error, SUMMARY};
+use std::fs::{self, File, TryLockError};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+const CASE: &str = "case.toml";
+const LOCK: &str = ".lock";
+/// The ranks of a job whose launcher was killed take a moment to follow it.
+const PATIENCE: Duration = Duration::from_secs(3);
+
+/// What to do when the output folder holds results already.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Earlier {
+    /// Leave them, and do not run.
+    #[default]
+    Refuse,
+    /// Go on from the checkpoint, or start afresh if there is none.
+    Resume,
+    /// Replace them.
+    Overwrite,
+}
+
+pub struct Folder {
+    path: PathBuf,
+    /// The system releases the lock however the process ends.
+    _lock: File,
+    pub resumes: bool,
+}
+
+impl Folder {
+    /// Makes and locks the folder, and changes nothing in it. `inputs` are the files that the case reads.
+    pub fn claim(
+        path: &Path,
+        earlier: Earlier,
+        case_file: &Path,
+        inputs: &[PathBuf],
+    ) -> Result<Folder, Error> {
+        let lock = lock(path)?;
+        let results = output::results_in(path);
+        let refuse = |reason: String| Err(Error::Refused(reason));
+        let is_same = |one: &Path, other: &Path| {
+            fs::canonicalize(one)
+                .is_ok_and(|one| fs::canonicalize(other).is_ok_and(|other| one == other))
+        };
+        let is_lost = |input: &&PathBuf| {
+            is_same(input, path) || results.iter().any(|result| is_same(input, result))
+        };
+        if let Some(input) = inputs.iter().find(is_lost) {
+            return refuse(format!(
+                "the case reads {}, which this run would replace; copy it elsewhere or choose another --output",
+                input.display()
+            ));
+        }
+        let case = path.join(CASE);
+        let is_foreign = fs::read(&case)
+            .is_ok_and(|bytes| !crate::text::decode(&bytes).starts_with(RESOLVED_HEADING));
+        if is_foreign && (earlier != Earlier::Overwrite || is_same(&case, case_file)) {
+            return refuse(format!(
+                "this run would replace your own {}; choose another --output",
+                case.display()
+            ));
+        }
+        if earlier == Earlier::Refuse && !results.is_empty() {
+            return refuse(format!(
+                "{} holds earlier results; use --resume to go on from them, --overwrite to replace them, or another --output",
+                path.display()
+            ));
+        }
+        Ok(Folder {
+            path: path.to_owned(),
+            _lock: lock,
+            resumes: earlier == Earlier::Resume && path.join(CHECKPOINT).exists(),
+        })
+    }
+
+    /// Whether the folder holds the summary of this very case.
+    pub fn has_results_of(&self, resolved: &str) -> bool {
+        self.path.join(SUMMARY).exists()
+            && fs::read_to_string(self.path.join(CASE)).is_ok_and(|text| text == resolved)
+    }
+
+    /// Removes what no longer holds, once nothing is left that could refuse the run, and writes the case.
+    pub fn begin(&self, resolved: &str) -> Result<(), Error> {
+        // The checkpoint goes first, so that a kill here cannot leave it without its history.
+        let stale = match self.resumes {
+            true => vec![self.path.join(SUMMARY)],
+            false => [
+                vec![self.path.join(CHECKPOINT)],
+                output::results_in(&self.path),
+            ]
+            .concat(),
+        };
+        for file in stale {
+            match fs::remove_file(&file) {
+                Err(error) if error.kind() != std::io::ErrorKind::NotFound => {
+                    return Err(Error::Failed(format!(
+                        "cannot replace {}: {error}",
+                        file.display()
+                    )));
+                }
+                _ => {}
+            }
+        }
+        output::write_atomically(&self.path.join(CASE), resolved.as_bytes())
+    }
+}
+
+fn lock(folder: &Path) -> Result<File, Error> {
+    let open = |()| {
+        File::options()
+            .append(true)
+            .create(true)
+            .open(folder.join(LOCK))
+    };
+    let file = fs::create_dir_all(folder).and_then(open).map_err(|error| {
+        Error::Failed(format!(
+            "cannot write in the folder {}: {error}; choose another --output",
+            folder.display()
+        ))
+    })?;
+    let start = Instant::now();
+    loop {
+        match file.try_lock() {
+            Ok(()) => return Ok(file),
+            Err(TryLockError::WouldBlock) if start.elapsed() < PATIENCE => {
+                std::thread::sleep(PATIENCE / 60)
+            }
+            Err(TryLockError::WouldBlock) => {
+                return Err(Error::Refused(format!(
+                    "another run is writing to {} and has locked it; wait for it, or choose another --output",
+                    folder.display()
+                )));
+            }
+            Err(TryLockError::Error(error)) => {
+                log::warn!(
+                    "{} cannot be locked ({error}); see that no other run writes to it",
+                    folder.display()
+                );
+                return Ok(file);
+            }
+        }
+    }
+}

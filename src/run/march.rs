@@ -1,0 +1,209 @@
+//! The loop of steps or iterations, with its history, snapshots and checkpoints.
+
+use super::progress::Progress;
+use super::schedule::Schedule;
+use super::watch::{Due, Watch};
+use crate::case::{Case, Goal};
+use crate::output::checkpoint::{self, Identity};
+use crate::output::{Error, Marks, Output, Status};
+use crate::parallel::{Part, World};
+use crate::solver::{Divergence, Flow, Residuals};
+use serde::{Deserialize, Serialize};
+use std::path::Path;
+use std::time::Instant;
+
+/// How far a run has come. A checkpoint holds this beside the flow.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Counters {
+    /// Steps, or passes over the distribution.
+    pub iterations: u64,
+    pub time: f64,
+    pub solve_seconds: f64,
+    /// How the run ended, once its results were written.
+    pub ended: Option<Status>,
+    pub marks: Marks,
+}
+
+/// Where checkpoints go, and what they are of.
+pub struct Saver<'a> {
+    pub path: &'a Path,
+    pub identity: Option<&'a Identity>,
+    pub part: &'a Part,
+    pub world: &'a World,
+}
+
+impl Saver<'_> {
+    pub fn write(&self, counters: &Counters, flow: &dyn Flow) -> Result<(), Error> {
+        checkpoint::write(
+            self.path,
+            self.identity,
+            counters,
+            flow,
+            self.part,
+            self.world,
+        )
+    }
+
+    pub fn read(&self, flow: &mut dyn Flow) -> Result<Counters, Error> {
+        checkpoint::read(self.path, self.identity, flow, self.part, self.world)
+    }
+}
+
+pub struct March<'a> {
+    pub case: &'a Case,
+    pub flow: &'a mut dyn Flow,
+    pub output: Output<'a>,
+    pub saver: &'a Saver<'a>,
+    /// None in a steady run.
+    pub schedule: Option<Schedule>,
+    pub counters: Counters,
+    /// Of the last step or iteration since the launch.
+    pub residuals: Option<Residuals>,
+}
+
+impl March<'_> {
+    /// Collective. Goes on until the goal is met, the flow diverges, or `watch` says to stop.
+    pub fn run(&mut self, mut watch: Watch) -> Result<Result<Status, Divergence>, Error> {
+        if self.counters.iterations == 0 {
+            self.record_start()?;
+        }
+        let mut progress = Progress::new();
+        while self.ending().is_none() {
+            if let Err(divergence) = self.advance()? {
+                return Ok(Err(divergence));
+            }
+            let Some(due) = watch
+                .after_step(self.saver.world)
+                .filter(|_| self.ending().is_none())
+            else {
+                continue;
+            };
+            progress.show(self.work_left(), || self.state());
+            match due {
+                Due::Nothing => {}
+                Due::Stop => return Ok(Ok(Status::Stopped)),
+                Due::Checkpoint => {
+                    // The last checkpoint still stands, and there may be room again for the next.
+                    if let Err(error) = self.save() {
+                        progress.clear();
+                        log::warn!("the run goes on without this checkpoint: {error}");
+                    }
+                    watch.note_checkpoint();
+                }
+            }
+        }
+        Ok(Ok(self.ending().expect("the loop has ended")))
+    }
+
+    /// Collective.
+    pub fn save(&mut self) -> Result<(), Error> {
+        self.counters.marks = self.output.marks()?;
+        self.saver.write(&self.counters, self.flow)
+    }
+
+    /// Collective. Adds the row of the last step, if the history passed over it.
+    pub fn record_end(&mut self) -> Result<(), Error> {
+        match (&self.schedule, self.residuals) {
+            (Some(schedule), Some(residuals)) if !schedule.records(self.counters.iterations) => {
+                self.record(&residuals)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn record_start(&mut self) -> Result<(), Error> {
+        if self.case.dimensions == 0 {
+            self.record(&Residuals::default())?;
+        }
+        match self.case.controls.snapshot_interval {
+            Some(_) => self.output.snapshot(self.flow, 0.0),
+            None => Ok(()),
+        }
+    }
+
+    fn record(&mut self, residuals: &Residuals) -> Result<(), Error> {
+        let Counters {
+            iterations, time, ..
+        } = self.counters;
+        self.output.record(self.flow, iterations, time, residuals)
+    }
+
+    fn advance(&mut self) -> Result<Result<(), Divergence>, Error> {
+        let step = self
+            .schedule
+            .as_ref()
+            .map(|schedule| schedule.step_from(self.counters.time));
+        let start = Instant::now();
+        let outcome = match step {
+            Some(step) => self.flow.step(step.length),
+            None => self.flow.iterate(),
+        };
+        self.counters.solve_seconds += start.elapsed().as_secs_f64();
+        let residuals = match outcome {
+            Ok(residuals) => residuals,
+            Err(divergence) => return Ok(Err(divergence)),
+        };
+        self.residuals = Some(residuals);
+        self.counters.iterations += step.map_or(residuals.passes, |_| 1);
+        self.counters.time = step.map_or(0.0, |step| step.arrival);
+        if (self.schedule.as_ref())
+            .is_none_or(|schedule| schedule.records(self.counters.iterations))
+        {
+            self.record(&residuals)?;
+        }
+        if step.is_some_and(|step| step.snapshot) {
+            self.output.snapshot(self.flow, self.counters.time)?;
+        }
+        Ok(Ok(()))
+    }
+
+    /// A steady run, even a resumed one, needs an iteration to know its error.
+    fn ending(&self) -> Option<Status> {
+        let Counters {
+            iterations, time, ..
+        } = self.counters;
+        match self.case.controls.goal {
+            Goal::Steady { tolerance, .. } if self.residuals?.error <= tolerance => {
+                Some(Status::Converged)
+            }
+            Goal::Steady { max_iterations, .. } => {
+                (iterations >= max_iterations).then_some(Status::NotConverged)
+            }
+            Goal::Time(end) => (time >= end).then_some(Status::Finished),
+            Goal::Steps(steps) => (iterations >= steps).then_some(Status::Finished),
+        }
+    }
+
+    fn work_left(&self) -> f64 {
+        match self.case.controls.goal {
+            Goal::Steady { tolerance, .. } => {
+                (self.residuals.unwrap_or_default().error / tolerance).ln()
+            }
+            Goal::Time(end) => end - self.counters.time,
+            Goal::Steps(steps) => (steps - self.counters.iterations) as f64,
+        }
+    }
+
+    /// Where the run stands, in a few words.
+    pub fn state(&self) -> String {
+        let Counters {
+            iterations, time, ..
+        } = self.counters;
+        let units = &self.case.settings.units;
+        let seconds = time * units.length / units.speed;
+        match self.case.controls.goal {
+            Goal::Steady { tolerance, .. } => {
+                let error = self
+                    .residuals
+                    .map_or(f64::INFINITY, |residuals| residuals.error);
+                format!("iteration {iterations}, error {error:.2e} (tolerance {tolerance:e})")
+            }
+            Goal::Time(end) => format!(
+                "step {iterations}, time {seconds:.4e} s ({:.0} %)",
+                100.0 * time / end
+            ),
+            Goal::Steps(steps) => format!("step {iterations} of {steps}, time {seconds:.4e} s"),
+        }
+    }
+}

@@ -1,0 +1,157 @@
+//! A run from its case file to its report.
+
+mod account;
+mod folder;
+mod march;
+mod progress;
+mod schedule;
+mod stages;
+mod watch;
+
+pub use folder::Earlier;
+
+use crate::case::{self, Case, Loaded, Machine};
+use crate::output::{Error, Status};
+use crate::parallel::{Session, World, distribute};
+use crate::solver::Driver;
+use folder::Folder;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Instant;
+
+const QUICKLY_SET_UP_BYTES: f64 = 200e6;
+
+/// A case file, and how to run it.
+#[derive(Clone, Debug)]
+pub struct Simulation {
+    case: PathBuf,
+    settings: Vec<String>,
+    output: PathBuf,
+    earlier: Earlier,
+    stop: Arc<AtomicBool>,
+}
+
+impl Simulation {
+    /// The case in this file, with its results going to `<its name>.out` in the current folder.
+    pub fn new(case: impl Into<PathBuf>) -> Simulation {
+        let case = case.into();
+        let mut output = case.file_stem().unwrap_or_default().to_owned();
+        output.push(".out");
+        Simulation {
+            case,
+            settings: Vec::new(),
+            output: output.into(),
+            earlier: Earlier::default(),
+            stop: Arc::default(),
+        }
+    }
+
+    /// Overrides a key, as in `"gas.model=rykov"`.
+    pub fn set(mut self, setting: impl Into<String>) -> Simulation {
+        self.settings.push(setting.into());
+        self
+    }
+
+    /// Chooses the output folder.
+    pub fn output(mut self, folder: impl Into<PathBuf>) -> Simulation {
+        self.output = folder.into();
+        self
+    }
+
+    /// Chooses what becomes of results that are in the output folder already.
+    pub fn earlier(mut self, earlier: Earlier) -> Simulation {
+        self.earlier = earlier;
+        self
+    }
+
+    /// A flag that, set on any rank, makes the run write a checkpoint and stop.
+    pub fn stop_flag(&self) -> Arc<AtomicBool> {
+        Arc::clone(&self.stop)
+    }
+
+    /// Refuses what a run on this many ranks would refuse in the case, or else describes it. Needs no MPI.
+    pub fn check(&self, ranks: usize) -> Result<String, Error> {
+        // The ranks may be meant for other machines, so only one of them has to fit on this one.
+        let machine = Machine::here(ranks, 1);
+        let loaded = self.load(&machine)?;
+        let mut description = account::describe(&loaded, ranks);
+        let Loaded {
+            case,
+            mesh,
+            warnings,
+            ..
+        } = &loaded;
+        if case.problem.driver == Driver::Transient {
+            // The step is known only once the whole flow is set up, which a user's own step is worth.
+            let bytes = case.plan.as_ref().map_or(loaded.bytes_per_rank, |plan| {
+                (plan.bytes_per_cell() * mesh.cells.len()) as f64
+            });
+            let affordable = case
+                .controls
+                .time_step
+                .map_or(QUICKLY_SET_UP_BYTES, |_| 0.5 * machine.for_one_rank());
+            if bytes <= affordable {
+                let (step, units) = (stages::time_step_alone(&loaded)?, &case.settings.units);
+                description += &format!(
+                    "\n  time step   {:.4e} s",
+                    step * units.length / units.speed
+                );
+            } else if case.controls.time_step.is_some() {
+                description += "\nwarning: the case is too large for solver.time_step to be checked on this machine";
+            }
+        }
+        for warning in warnings {
+            description += &format!("\nwarning: {warning}");
+        }
+        Ok(description)
+    }
+
+    /// Runs the case and writes its results. Every rank must call this, and all get the same outcome.
+    ///
+    /// A run that diverges writes its last good fields, and gives [`Error::Failed`].
+    pub fn run(&self, session: &Session) -> Result<Status, Error> {
+        let (launched, world) = (Instant::now(), &session.world());
+        let root = world.agree(world.is_root().then(|| self.prepare(world)).transpose())?;
+        let (loaded, folder) = root
+            .as_ref()
+            .map(|(loaded, folder)| (loaded, folder))
+            .unzip();
+        let outline = world.broadcast(loaded.map(|loaded| loaded.case.outline()));
+        let received;
+        let case = match loaded {
+            Some(loaded) => &loaded.case,
+            None => {
+                received = Case::from_outline(outline);
+                &received
+            }
+        };
+        let part = distribute(loaded.map(|loaded| &loaded.mesh), world);
+        let stages = stages::Stages {
+            case,
+            part: &part,
+            world,
+            loaded,
+            folder,
+            path: &self.output,
+            stop: &self.stop,
+            launched,
+        };
+        stages.run()
+    }
+
+    fn load(&self, machine: &Machine) -> Result<Loaded, Error> {
+        case::load(&self.case, &self.settings, machine).map_err(Error::Refused)
+    }
+
+    fn prepare(&self, world: &World) -> Result<(Loaded, Folder), Error> {
+        let loaded = self.load(&Machine::here(world.size(), world.ranks_on_node()))?;
+        let folder = Folder::claim(&self.output, self.earlier, &self.case, &loaded.inputs)?;
+        log::info!("{}", account::describe(&loaded, world.size()));
+        loaded
+            .warnings
+            .iter()
+            .for_each(|warning| log::warn!("{warning}"));
+        Ok((loaded, folder))
+    }
+}
