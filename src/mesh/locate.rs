@@ -87,18 +87,20 @@ impl<'a> Locator<'a> {
 
     /// Admits a point between a boundary face and the curve that it stands for, or in a crack between warped faces.
     fn almost_within(&self, cell: usize, mut point: Vector) -> Option<Vector> {
+        let mut slack = ON_BOUNDARY * self.size(cell);
         for view in self.views(cell).filter(|view| view.neighbour.is_none()) {
             let height = view.height(point).max(0.0);
-            if height > 0.0 && height > ON_BOUNDARY * self.size(cell) + self.bulge(&view) {
+            if height > 0.0 && height > slack + self.bulge(&view) {
                 return None;
             }
             point = sub(point, scale(view.outward, height));
+            slack += height;
         }
         let within = self.views(cell).enumerate().all(|(side, view)| {
             let corners = self.mesh.side_nodes(cell, side);
             let heights = corners.map(|node| view.height(self.mesh.points[node as usize]).abs());
             let warp = heights.fold(0.0, f64::max);
-            view.height(point) <= ON_BOUNDARY * self.size(cell) + 2.0 * warp
+            view.height(point) <= slack + 2.0 * warp
         });
         within.then_some(point)
     }

@@ -6,8 +6,10 @@ mod geometry;
 mod layers;
 mod locate;
 mod periodic;
-mod read;
+pub mod read;
 mod shape;
+#[cfg(test)]
+pub mod tests;
 
 pub use generate::{Axis, Body, Generator, Invalid, Portion};
 pub use geometry::bounds;

@@ -6,6 +6,8 @@ mod ordering;
 mod part;
 mod partition;
 mod session;
+#[cfg(test)]
+mod tests;
 mod world;
 
 pub use halo::Halo;

@@ -4,6 +4,8 @@ mod gmsh;
 mod listing;
 mod scanner;
 mod su2;
+#[cfg(test)]
+mod tests;
 
 use super::Mesh;
 use crate::text;
@@ -39,7 +41,8 @@ pub fn read(path: &Path, scale: f64, memory_limit: u64) -> Result<Mesh, String> 
     Ok(mesh)
 }
 
-fn parse(mut bytes: Vec<u8>, memory_limit: u64) -> Result<Mesh, String> {
+/// The same for the content of a file, unscaled.
+pub fn parse(mut bytes: Vec<u8>, memory_limit: u64) -> Result<Mesh, String> {
     let unusual = |byte: &u8| matches!(byte, 0 | b'\r' | 0x1a | 0x80..);
     if !gmsh::is_binary(&bytes) && bytes.iter().any(unusual) {
         bytes = text::decode(&bytes).into_bytes();

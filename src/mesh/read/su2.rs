@@ -129,7 +129,9 @@ impl<'a> Reader<'a> {
             Some(shape) if shape.dimensions() + usize::from(marker > 0) == self.dimensions => shape,
             None if kind > 20 => return Err(HIGHER_ORDER.into()),
             _ => {
-                return Err(self.damaged(&format!("an element of type {kind} does not belong here")));
+                return Err(
+                    self.damaged(&format!("an element of type {kind} does not belong here"))
+                );
             }
         };
         let nodes = &mut [0; 8][..shape.nodes()];

@@ -1,0 +1,258 @@
+use super::ordering::Graph;
+use super::*;
+use crate::mesh::tests::{block, seeded};
+use crate::mesh::{Beyond, Face, Mesh};
+use proptest::prelude::*;
+use std::process::{Command, Output};
+
+fn torus(cells: &[usize], triangles: bool) -> Mesh {
+    let mut mesh = block(cells, 1.0, triangles);
+    mesh.join_periodic(0, 1).unwrap();
+    mesh
+}
+
+fn check_parts(mesh: &Mesh, ranks: usize) {
+    let divided = partition(mesh, ranks);
+    let parts: Vec<Part> = (0..ranks).map(|rank| divided.part(rank)).collect();
+    let mut owned: Vec<u32> = (parts
+        .iter()
+        .flat_map(|part| &part.global_cells[..part.owned])
+        .copied())
+    .collect();
+    owned.sort_unstable();
+    assert!(owned.into_iter().eq(0..mesh.cells.len() as u32));
+    let graph = Graph::of(mesh);
+    for (rank, part) in parts.iter().enumerate() {
+        let global = |cell: u32| part.global_cells[cell as usize];
+        let mut complete: Vec<usize> = (0..part.owned).collect();
+        for link in &part.links {
+            let other = &parts[link.rank];
+            let back = other.links.iter().find(|back| back.rank == rank).unwrap();
+            let sent = back
+                .send
+                .iter()
+                .map(|&cell| other.global_cells[cell as usize]);
+            assert!(sent.eq(part.global_cells[link.receive.clone()].iter().copied()));
+            assert_eq!(back.inner_send, link.inner_receive);
+            complete.extend(link.receive.clone().take(link.inner_receive));
+        }
+        for (cell, &number) in part.global_cells.iter().enumerate() {
+            let beside_owned = (graph.neighbours(number).iter())
+                .any(|n| part.global_cells[..part.owned].contains(n));
+            assert_eq!(complete.contains(&cell), cell < part.owned || beside_owned);
+            let faces = part.cells[cell]
+                .faces
+                .iter()
+                .map(|&face| part.global_faces[face as usize]);
+            let whole = &mesh.cells[number as usize].faces;
+            assert!(faces.eq(whole.iter().copied().filter(|_| complete.contains(&cell))));
+        }
+        for (face, &number) in part.faces.iter().zip(&part.global_faces) {
+            let beyond = match face.beyond {
+                Beyond::Cell(far) => Beyond::Cell(global(far)),
+                boundary => boundary,
+            };
+            let owner = global(face.owner);
+            assert_eq!(
+                Face {
+                    owner,
+                    beyond,
+                    ..*face
+                },
+                mesh.faces[number as usize]
+            );
+            assert_eq!(
+                part.global_faces
+                    .iter()
+                    .filter(|&&own| own == number)
+                    .count(),
+                1
+            );
+        }
+    }
+    let statistics = divided.statistics();
+    assert_eq!(
+        Some(statistics.held),
+        parts.iter().map(|part| part.cells.len()).max()
+    );
+    assert!(
+        statistics.owned <= mesh.cells.len() * 11 / (10 * ranks) + 1,
+        "{statistics:?}"
+    );
+}
+
+proptest! {
+    #![proptest_config(seeded(40))]
+
+    #[test]
+    fn parts_cover_the_mesh_and_agree_on_their_links(
+        cells in prop::collection::vec(1..6_usize, 1..4),
+        triangles: bool,
+        ranks in 1..12_usize,
+    ) {
+        check_parts(&torus(&cells, triangles), ranks);
+    }
+}
+
+#[test]
+fn a_mesh_in_pieces_is_divided_evenly() {
+    for kept_axes in [0, 1] {
+        let mut mesh = block(&[12, 12], 1.0, false);
+        for face in &mut mesh.faces {
+            if face.normal[kept_axes..] != [0.0; 3][kept_axes..] {
+                face.beyond = Beyond::Boundary(0);
+            }
+        }
+        for (number, cell) in (0..).zip(&mut mesh.cells) {
+            cell.faces.retain(|&face| {
+                let face = mesh.faces[face as usize];
+                face.owner == number || face.beyond == Beyond::Cell(number)
+            });
+        }
+        check_parts(&mesh, 5);
+    }
+}
+
+#[test]
+fn cells_are_ordered_along_the_short_side() {
+    for (mesh, widest) in [
+        (block(&[40, 5], 1.0, false), 5),
+        (block(&[5, 40], 1.0, false), 5),
+        (torus(&[50], false), 2),
+    ] {
+        let part = distribute(Some(&mesh), &World::alone());
+        assert_eq!(Graph::of(&mesh).bandwidth(&part.global_cells), widest);
+    }
+}
+
+const CHILD: &str = "UGKS_TEST_RANK";
+
+/// Runs `body` on each rank, by launching the calling test again under `mpirun`. The ranks themselves get None.
+fn on_ranks(ranks: usize, body: impl FnOnce(&World)) -> Option<Output> {
+    if std::env::var_os(CHILD).is_some() {
+        body(&Session::start().world());
+        return None;
+    }
+    let scratch = tempfile::tempdir().unwrap();
+    let launch = Command::new("mpirun")
+        .args([
+            "--allow-run-as-root",
+            "--oversubscribe",
+            "--timeout",
+            "300",
+            "-n",
+            &ranks.to_string(),
+        ])
+        .arg(std::env::current_exe().unwrap())
+        .args([
+            "--exact",
+            std::thread::current().name().unwrap(),
+            "--nocapture",
+        ])
+        .env("OMPI_MCA_orte_tmpdir_base", scratch.path())
+        .env(CHILD, "1")
+        .output();
+    Some(launch.unwrap())
+}
+
+fn assert_passed(ranks: usize, output: Option<Output>) {
+    if let Some(output) = output {
+        let passes = String::from_utf8_lossy(&output.stdout)
+            .matches("1 passed")
+            .count();
+        assert!(output.status.success() && passes == ranks, "{output:?}");
+    }
+}
+
+#[test]
+fn collectives_move_lists_of_any_length() {
+    let body = |world: &World| {
+        let (rank, size) = (world.rank(), world.size());
+        assert_eq!(world.ranks_on_node(), size);
+        // Rank 1 has nothing, and the others more than one piece of a message.
+        let list = |from: usize, to: usize| vec![(10 * from + to) as u64; from.abs_diff(1) * 9000];
+        let all: Vec<u64> = (0..size).flat_map(|from| list(from, 0)).collect();
+        assert!(world.all_gather(&list(rank, 0)) == all);
+        assert_eq!(
+            world.gather(&[rank]),
+            (0..size).filter(|_| rank == 0).collect::<Vec<_>>()
+        );
+        let lists: Vec<_> = (0..size).map(|to| list(rank, to)).collect();
+        assert!(world.scatter(world.is_root().then_some(&lists)) == list(0, rank));
+        assert!(
+            world
+                .all_to_all(&lists)
+                .into_iter()
+                .eq((0..size).map(|from| list(from, rank)))
+        );
+        assert_eq!(world.on_root(|| format!("from {rank}")), "from 0");
+
+        let mut sums = vec![rank as f64; 5000];
+        world.sum(&mut sums);
+        assert!(
+            sums.iter()
+                .all(|&sum| sum == (size * (size - 1) / 2) as f64)
+        );
+        let [mut high, mut low] = [[rank as f64, if rank == size / 2 { f64::NAN } else { 0.0 }]; 2];
+        world.max(&mut high);
+        world.min(&mut low);
+        assert_eq!(
+            [high, low],
+            [[size as f64 - 1.0, f64::INFINITY], [0.0, f64::NEG_INFINITY]]
+        );
+
+        assert_eq!(world.agree(Ok::<_, ()>(rank)), Ok(rank));
+        assert_eq!(
+            world.agree(if rank < size / 2 { Ok(()) } else { Err(rank) }),
+            Err(size / 2)
+        );
+    };
+    body(&World::alone());
+    assert_passed(3, on_ranks(3, body));
+}
+
+#[test]
+fn halos_bring_each_ghost_its_owners_row() {
+    let body = |world: &World| {
+        for (mesh, width) in [(torus(&[9, 8], true), 2000), (torus(&[3], false), 1)] {
+            let part = distribute(world.is_root().then_some(&mesh), world);
+            let numbers: Vec<u32> = (0..mesh.cells.len() as u32).collect();
+            let owned = &part.global_cells[..part.owned];
+            assert_eq!(part.scatter(world, &numbers), owned);
+            assert_eq!(
+                part.gather(world, owned),
+                if world.is_root() { numbers } else { vec![] }
+            );
+
+            let row = |cell: &u32| (*cell as usize * width..).take(width).map(|n| n as f64);
+            let full: Vec<f64> = part.global_cells.iter().flat_map(row).collect();
+            let (own, ghosts) = full.split_at(part.owned * width);
+            let mut data = [own, &vec![-1.0; ghosts.len()]].concat();
+            Halo::new(world, &part).exchange(&mut data, width, |own| own.fill(0.0));
+            assert!(data[own.len()..] == *ghosts);
+
+            let (mut inner, mut received) = (Halo::inner(world, &part), vec![-1.0; ghosts.len()]);
+            inner.post(own, width);
+            inner.progress();
+            world.barrier();
+            inner.finish(&mut received);
+            for (k, &value) in received.iter().enumerate() {
+                let outer = part.cells[part.owned + k / width].faces.is_empty();
+                assert_eq!(value, if outer { -1.0 } else { ghosts[k] });
+            }
+        }
+    };
+    assert_passed(4, on_ranks(4, body));
+}
+
+#[test]
+fn a_panic_on_one_rank_ends_the_job() {
+    let body = |world: &World| {
+        assert!(world.is_root(), "only rank 1 fails");
+        world.sum(&mut [0.0]);
+    };
+    if let Some(output) = on_ranks(2, body) {
+        assert_eq!(output.status.code(), Some(1), "{output:?}");
+        assert!(String::from_utf8_lossy(&output.stderr).contains("only rank 1 fails"));
+    }
+}
