@@ -47,7 +47,9 @@ impl Gas {
     /// A species, changed by settings as `--set` takes them.
     pub fn new(species: &str, settings: &[&str]) -> Result<Gas, Error> {
         let settings: Vec<String> = settings.iter().map(ToString::to_string).collect();
-        case::gas_alone(species, &settings).map(Gas).map_err(Error::Refused)
+        case::gas_alone(species, &settings)
+            .map(Gas)
+            .map_err(Error::Refused)
     }
 
     /// The transport coefficients at a translational temperature, and a rotational one `t_rot_ratio` times that.

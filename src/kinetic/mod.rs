@@ -1,39 +1,12 @@
 //! Velocity sets, and the vector kernels for moments and collision targets.
 
-use crate::vector::Vector;
+pub mod collision;
+pub mod correction;
+pub mod kernels;
+pub mod moments;
+pub mod reflection;
+pub mod rows;
+pub mod simd;
+pub mod velocities;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Resolution {
-    Coarse,
-    Normal,
-    Fine,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Rule {
-    /// The midpoint rule.
-    Uniform,
-    /// Boole's composite rule, on 4n + 1 points.
-    NewtonCotes,
-    Hermite,
-    /// A half-range rule on each side of the centre, on an even number of points.
-    HalfHermite,
-}
-
-/// The velocity set that a case asks for, in reference speeds.
-#[derive(Clone, Debug, PartialEq)]
-pub enum VelocityRequest {
-    Automatic(Resolution),
-    /// One entry of `points` (and of `span`) for each resolved component. A Gauss rule is stretched to fill its span.
-    Tensor {
-        rule: Rule,
-        points: Vec<usize>,
-        span: Option<Vec<[f64; 2]>>,
-    },
-    /// The user's own nodes, with weights such that ∫f dc = Σ weight·f.
-    Nodes {
-        components: usize,
-        nodes: Vec<Vector>,
-        weights: Vec<f64>,
-    },
-}
+pub use velocities::{Resolution, Rule, VelocityRequest};

@@ -152,6 +152,39 @@ impl World {
         self.broadcast_list(self.gather(own))
     }
 
+    /// Sends and receives lists, by rank, whose lengths both sides know. Only the ranks named take part.
+    pub fn swap<'a, T: Pod>(
+        &self,
+        sends: impl IntoIterator<Item = (usize, &'a [T])>,
+        receives: impl IntoIterator<Item = (usize, &'a mut [T])>,
+    ) {
+        messages::transfer(sends, receives, Wait::Alert);
+    }
+
+    /// The sums of `count` series of terms (series, value), with the same bits however the terms are spread over ranks.
+    pub fn exact_sums(
+        &self,
+        count: usize,
+        terms: impl Iterator<Item = (usize, f64)> + Clone,
+    ) -> Vec<f64> {
+        // Each term is cut into two whole numbers of 28 bits, of which 2²⁵ can be added without rounding.
+        const DIGIT: f64 = (1 << 28) as f64;
+        let mut largest = vec![1e-200_f64; count];
+        for (series, value) in terms.clone() {
+            largest[series] = largest[series].max(value.abs());
+        }
+        self.max(&mut largest);
+        let mut digits = vec![0.0; 2 * count];
+        for (series, value) in terms {
+            let scaled = value / largest[series] * DIGIT;
+            digits[2 * series] += scaled.round();
+            digits[2 * series + 1] += ((scaled - scaled.round()) * DIGIT).round();
+        }
+        self.sum(&mut digits);
+        let total = |(pair, largest): (&[f64], &f64)| (pair[0] + pair[1] / DIGIT) / DIGIT * largest;
+        digits.chunks(2).zip(&largest).map(total).collect()
+    }
+
     /// The root gives a list for each rank, and each gets its own.
     pub fn scatter<T: Pod>(&self, lists: Option<&[Vec<T>]>) -> Vec<T> {
         self.scatter_with(|rank| lists.expect("the root gives the lists")[rank].clone())

@@ -2,10 +2,12 @@
 
 use crate::gas::Gas;
 use crate::kinetic::VelocityRequest;
-use crate::vector::Vector;
+use crate::kinetic::moments::{Local, R};
+use crate::vector::{Vector, ZERO};
 
 /// A gas in equilibrium, but for its two temperatures.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
 pub struct State {
     pub density: f64,
     pub velocity: Vector,
@@ -62,4 +64,56 @@ pub struct Problem {
     pub acceleration: Vector,
     pub velocities: VelocityRequest,
     pub driver: Driver,
+}
+
+impl State {
+    pub(super) fn local(&self) -> Local {
+        Local::equilibrium(self.density, self.velocity, self.t_trans, self.t_rot)
+    }
+}
+
+impl Boundary {
+    /// The gas that comes in from this boundary; a wall's has unit density.
+    pub(super) fn source(&self) -> Option<State> {
+        let at = |density: f64, velocity: Vector, t: f64| State {
+            density,
+            velocity,
+            t_trans: t,
+            t_rot: t,
+        };
+        match *self {
+            Boundary::Wall {
+                temperature,
+                velocity,
+                ..
+            } => Some(at(1.0, velocity, temperature)),
+            Boundary::Freestream(state) | Boundary::PostShock(state) => Some(state),
+            Boundary::Pressure {
+                pressure,
+                temperature,
+            } => Some(at(pressure / (R * temperature), ZERO, temperature)),
+            Boundary::Outflow | Boundary::Vacuum | Boundary::Symmetry | Boundary::Periodic => None,
+        }
+    }
+
+    pub(super) fn is_wall(&self) -> bool {
+        matches!(self, Boundary::Wall { .. })
+    }
+
+    /// Whether gas can pass through.
+    pub(super) fn is_open(&self) -> bool {
+        !matches!(
+            self,
+            Boundary::Wall { .. } | Boundary::Symmetry | Boundary::Periodic
+        )
+    }
+
+    /// The share of the arriving molecules that come back as from a mirror.
+    pub(super) fn specular_share(&self) -> f64 {
+        match self {
+            Boundary::Wall { accommodation, .. } => 1.0 - accommodation,
+            Boundary::Symmetry => 1.0,
+            _ => 0.0,
+        }
+    }
 }

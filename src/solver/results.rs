@@ -50,7 +50,7 @@ pub struct BoundaryTotal {
 /// The outcome of one iteration or step. All ranks get the same.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Residuals {
-    /// Root-mean-square change of density, momentum, energy and rotational energy: per iteration, or per unit time.
+    /// The largest change of density, momentum, energy and rotational energy: per iteration, or per unit time.
     pub change: [f64; 4],
     /// The steady solver's estimate of its remaining relative error, which the tolerance bounds.
     pub error: f64,

@@ -1,0 +1,155 @@
+//! Maxwellians and their expansions on the velocity set.
+
+use super::Vectors;
+use crate::kinetic::collision::Target;
+use crate::kinetic::correction::Correction;
+use crate::kinetic::simd::{Lanes, Level};
+use crate::vector::scale;
+use std::f64::consts::{LOG2_E, PI};
+
+/// (2πθ)^(−C/2), from 1/θ.
+#[inline(always)]
+fn normalisation<const C: usize>(inverse_theta: f64) -> f64 {
+    let squared = inverse_theta * (0.5 / PI);
+    match C {
+        1 => squared.sqrt(),
+        2 => squared,
+        _ => squared * squared.sqrt(),
+    }
+}
+
+/// A part of a target, with all that does not depend on the velocity worked out.
+#[derive(Clone, Copy)]
+struct Coefficients<S: Level, const C: usize> {
+    exponent: Lanes<S>,
+    inverse_theta: Lanes<S>,
+    weight: Lanes<S>,
+    heat: [Lanes<S>; C],
+    hidden_theta: Lanes<S>,
+    rot: Lanes<S>,
+    rot_heat: [Lanes<S>; C],
+}
+
+impl<S: Level, const C: usize, const F: usize> Vectors<S, C, F> {
+    /// The peculiar velocity c − u, given −u, and its square.
+    #[inline(always)]
+    fn peculiar(c: &[Lanes<S>; C], minus_u: &[Lanes<S>; C]) -> ([Lanes<S>; C], Lanes<S>) {
+        let mut peculiar = *c;
+        for axis in 0..C {
+            peculiar[axis] += minus_u[axis];
+        }
+        (peculiar, Lanes::dot(&peculiar, &peculiar))
+    }
+
+    /// Adds the first `P` parts of a target. With a and b the heat fluxes of a part:
+    ///
+    /// G = M [w + a·C (C²/θ − D − 2)/(5pθ)],  H = Kθ [G + 2M a·C/(5pθ)],  E = (ν/2)RT_r G + M b·C/p
+    #[inline(always)]
+    pub(super) fn add_parts<const P: usize>(&self, row: &mut [f64], keep: f64, target: &Target) {
+        let mut parts = [self.coefficients(target, 0); P];
+        for (index, part) in parts.iter_mut().enumerate().skip(1) {
+            *part = self.coefficients(target, index);
+        }
+        let minus_u = Lanes::splat_first::<C>(scale(target.velocity, -1.0));
+        let nodes = self.velocities.iter().zip(&self.log_weights);
+
+        for ((c, &log_weight), f) in nodes.zip(self.view_mut(row)) {
+            let (peculiar, squared) = Self::peculiar(c, &minus_u);
+            let mut sum = *f;
+            for value in &mut sum {
+                *value = *value * keep;
+            }
+            for part in &parts {
+                let maxwellian = squared.mul_add(part.exponent, log_weight).exp2();
+                let heat = Lanes::dot(&part.heat, &peculiar);
+                let shape = squared.mul_add(part.inverse_theta, Lanes::splat(-2.0 - C as f64));
+                let g = heat.mul_add(shape, part.weight);
+                sum[0] = maxwellian.mul_add(g, sum[0]);
+                if Self::HAS_H {
+                    sum[1] = maxwellian.mul_add(part.hidden_theta * (g + heat + heat), sum[1]);
+                }
+                if Self::HAS_E {
+                    let e = part.rot.mul_add(g, Lanes::dot(&part.rot_heat, &peculiar));
+                    sum[F - 1] = maxwellian.mul_add(e, sum[F - 1]);
+                }
+            }
+            *f = sum;
+        }
+    }
+
+    #[inline(always)]
+    fn coefficients(&self, target: &Target, index: usize) -> Coefficients<S, C> {
+        let part = &target.parts[index];
+        let inverse = 1.0 / part.theta;
+        let height = normalisation::<C>(inverse);
+        Coefficients {
+            exponent: Lanes::splat(-0.5 * LOG2_E * inverse),
+            inverse_theta: Lanes::splat(inverse),
+            weight: Lanes::splat(height * part.mass),
+            heat: Lanes::splat_first(scale(part.q_trans, 0.2 * height * inverse * inverse)),
+            hidden_theta: Lanes::splat((3 - C) as f64 * part.theta),
+            rot: Lanes::splat(part.rot),
+            rot_heat: Lanes::splat_first(scale(part.q_rot, height * inverse)),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn add_expansion(&self, row: &mut [f64], keep: f64, terms: &Correction) {
+        let splat = Lanes::<S>::splat;
+        let inverse = 1.0 / terms.theta;
+        let height = normalisation::<C>(inverse);
+        let minus_u = Lanes::splat_first::<C>(scale(terms.velocity, -1.0));
+        let nodes = self.velocities.iter().zip(&self.log_weights);
+
+        for ((c, &log_weight), f) in nodes.zip(self.view_mut(row)) {
+            let (peculiar, squared) = Self::peculiar(c, &minus_u);
+            let maxwellian = squared
+                .mul_add(splat(-0.5 * LOG2_E * inverse), log_weight)
+                .exp2()
+                * height;
+            let (mut g, mut h, mut e) = (
+                splat(terms.constant),
+                splat(terms.hidden),
+                splat(terms.rot_constant),
+            );
+            for i in 0..C {
+                let mut factor = squared.mul_add(splat(terms.cubic[i]), splat(terms.linear[i]));
+                for (j, component) in peculiar.iter().enumerate() {
+                    factor = component.mul_add(splat(terms.quadratic[i][j]), factor);
+                }
+                g = peculiar[i].mul_add(factor, g);
+                h = peculiar[i].mul_add(splat(terms.hidden_linear[i]), h);
+                e = peculiar[i].mul_add(splat(terms.rot_linear[i]), e);
+            }
+            f[0] = maxwellian.mul_add(g, f[0] * keep);
+            if Self::HAS_H {
+                h = g.mul_add(splat((3 - C) as f64 * terms.theta), h);
+                f[1] = maxwellian.mul_add(h, f[1] * keep);
+            }
+            if Self::HAS_E {
+                f[F - 1] = maxwellian.mul_add(g.mul_add(splat(terms.rot), e), f[F - 1] * keep);
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn add_rows<const N: usize>(
+        &self,
+        row: &mut [f64],
+        keep: f64,
+        others: [(f64, &[f64]); N],
+    ) {
+        let mut rows: [&[[Lanes<S>; F]]; N] = [&[]; N];
+        for n in 0..N {
+            rows[n] = self.view(others[n].1);
+        }
+        for (v, f) in self.view_mut(row).iter_mut().enumerate() {
+            for k in 0..F {
+                f[k] = f[k] * keep;
+                for n in 0..N {
+                    f[k] = rows[n][v][k].mul_add(Lanes::splat(others[n].0), f[k]);
+                }
+            }
+        }
+    }
+}

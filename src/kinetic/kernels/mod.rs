@@ -1,0 +1,229 @@
+//! The vector kernels. Each works on rows: the reduced distributions at one place, times the quadrature weights.
+
+mod collision;
+mod moments;
+mod sweep;
+mod transport;
+
+pub use sweep::{Sweep, SweepCell, SweepSide, Visit};
+pub use transport::{FaceValue, Foot, Heading, MAX_FACES, Neighbour};
+
+use super::collision::Target;
+use super::correction::Correction;
+use super::moments::Moments;
+use super::rows::Rows;
+use super::simd::{ForLevel, InstructionSet, Lanes, Level};
+use super::velocities::VelocitySet;
+use crate::vector::Vector;
+use std::rc::Rc;
+
+/// Where a row keeps each value. The functions alternate, a vector of nodes at a time, so a row is one stream.
+#[derive(Clone, Copy, Debug)]
+pub struct Layout {
+    pub components: usize,
+    /// G; then H, unless all three components are resolved; then E, if the gas rotates.
+    pub functions: usize,
+    /// Padding included.
+    pub nodes: usize,
+    pub lanes: usize,
+}
+
+impl Layout {
+    pub fn function_names(components: usize, rotates: bool) -> Vec<&'static str> {
+        let present = [("G", true), ("H", components < 3), ("E", rotates)];
+        present
+            .into_iter()
+            .filter_map(|(name, has)| has.then_some(name))
+            .collect()
+    }
+
+    pub fn width(&self) -> usize {
+        self.nodes * self.functions
+    }
+
+    pub fn index(&self, node: usize, function: usize) -> usize {
+        let lane = node & (self.lanes - 1);
+        (node - lane) * self.functions + function * self.lanes + lane
+    }
+}
+
+pub trait Kernels {
+    fn layout(&self) -> Layout;
+    fn moments(&self, row: &[f64]) -> Moments;
+    /// The mass flux of the molecules that move along `normal`.
+    fn outgoing_mass(&self, row: &[f64], normal: Vector) -> f64;
+    /// row = keep · row + target.
+    fn add_target(&self, row: &mut [f64], keep: f64, target: &Target);
+    /// row = keep · row + correction.
+    fn add_correction(&self, row: &mut [f64], keep: f64, correction: &Correction);
+    /// row = keep · row + Σ factor · other.
+    fn combine(&self, row: &mut [f64], keep: f64, others: &[(f64, &[f64])]);
+    /// Reconstructs `cell` and writes, into the rows of its faces, the foot values of the molecules that leave it.
+    fn trace(
+        &self,
+        dimensions: usize,
+        cell: &[f64],
+        neighbours: &[Neighbour],
+        feet: &[Foot],
+        faces: &mut Rows,
+    );
+    /// Puts factor · inflow in place of the molecules that move against `normal`.
+    fn replace_inflow(&self, row: &mut [f64], normal: Vector, inflow: &[f64], factor: f64);
+    /// row = keep · row − span · div(flux).
+    fn subtract_outflow(&self, row: &mut [f64], keep: f64, span: f64, faces: &[FaceValue]);
+    /// Solves for the change of one group of velocities in the given cells, and returns the mass that it adds.
+    fn sweep(&self, sweep: &mut Sweep, nodes: std::ops::Range<usize>, visits: &[Visit]) -> f64;
+}
+
+/// The kernels for this velocity set, on the widest instruction set that the processor has up to `widest`.
+pub fn kernels(set: &VelocitySet, rotates: bool, widest: InstructionSet) -> Rc<dyn Kernels> {
+    struct Build<'a>(&'a VelocitySet, bool);
+    impl ForLevel for Build<'_> {
+        type Output = Rc<dyn Kernels>;
+        fn with<S: Level>(self) -> Rc<dyn Kernels> {
+            match (self.0.components, self.1) {
+                (1, false) => Rc::new(Vectors::<S, 1, 2>::new(self.0)),
+                (1, true) => Rc::new(Vectors::<S, 1, 3>::new(self.0)),
+                (2, false) => Rc::new(Vectors::<S, 2, 2>::new(self.0)),
+                (2, true) => Rc::new(Vectors::<S, 2, 3>::new(self.0)),
+                (_, false) => Rc::new(Vectors::<S, 3, 1>::new(self.0)),
+                (_, true) => Rc::new(Vectors::<S, 3, 2>::new(self.0)),
+            }
+        }
+    }
+    widest.dispatch(Build(set, rotates))
+}
+
+/// A velocity set of `C` components that carries `F` functions, in vectors of the instruction set `S`.
+struct Vectors<S: Level, const C: usize, const F: usize> {
+    velocities: Vec<[Lanes<S>; C]>,
+    /// log₂ of the weights: a Maxwellian takes them into its exponent for nothing.
+    log_weights: Vec<Lanes<S>>,
+}
+
+impl<S: Level, const C: usize, const F: usize> Vectors<S, C, F> {
+    const HAS_H: bool = C < 3;
+    const HAS_E: bool = F == if C < 3 { 3 } else { 2 };
+
+    fn new(set: &VelocitySet) -> Self {
+        let pack = |values: Vec<f64>| -> Lanes<S> {
+            bytemuck::pod_read_unaligned(bytemuck::cast_slice(&values))
+        };
+        let velocities = set.nodes.chunks(S::F64_LANES);
+        let weights = set.weights.chunks(S::F64_LANES);
+        Vectors {
+            velocities: velocities
+                .map(|nodes| {
+                    std::array::from_fn(|axis| pack(nodes.iter().map(|c| c[axis]).collect()))
+                })
+                .collect(),
+            log_weights: weights
+                .map(|chunk| pack(chunk.iter().map(|w| w.log2()).collect()))
+                .collect(),
+        }
+    }
+
+    #[inline(always)]
+    fn view<'a>(&self, row: &'a [f64]) -> &'a [[Lanes<S>; F]] {
+        &bytemuck::cast_slice(row)[..self.velocities.len()]
+    }
+
+    #[inline(always)]
+    fn view_mut<'a>(&self, row: &'a mut [f64]) -> &'a mut [[Lanes<S>; F]] {
+        &mut bytemuck::cast_slice_mut(row)[..self.velocities.len()]
+    }
+}
+
+/// Compiles an expression for the instruction set `S`.
+macro_rules! vectorized {
+    ($kernel:expr) => {
+        S::run(
+            #[inline(always)]
+            || $kernel,
+        )
+    };
+}
+
+impl<S: Level, const C: usize, const F: usize> Kernels for Vectors<S, C, F> {
+    fn layout(&self) -> Layout {
+        Layout {
+            components: C,
+            functions: F,
+            nodes: self.velocities.len() * S::F64_LANES,
+            lanes: S::F64_LANES,
+        }
+    }
+
+    fn moments(&self, row: &[f64]) -> Moments {
+        vectorized!(self.sum_moments(row))
+    }
+
+    fn outgoing_mass(&self, row: &[f64], normal: Vector) -> f64 {
+        vectorized!(self.sum_outgoing_mass(row, normal))
+    }
+
+    fn add_target(&self, row: &mut [f64], keep: f64, target: &Target) {
+        if Self::HAS_E {
+            vectorized!(self.add_parts::<2>(row, keep, target))
+        } else {
+            vectorized!(self.add_parts::<1>(row, keep, target))
+        }
+    }
+
+    fn add_correction(&self, row: &mut [f64], keep: f64, correction: &Correction) {
+        vectorized!(self.add_expansion(row, keep, correction))
+    }
+
+    fn combine(&self, row: &mut [f64], keep: f64, others: &[(f64, &[f64])]) {
+        match *others {
+            [] => vectorized!(self.add_rows(row, keep, [])),
+            [first] => vectorized!(self.add_rows(row, keep, [first])),
+            [first, second, ..] => {
+                vectorized!(self.add_rows(row, keep, [first, second]));
+                if others.len() > 2 {
+                    self.combine(row, 1.0, &others[2..]);
+                }
+            }
+        }
+    }
+
+    fn trace(
+        &self,
+        dimensions: usize,
+        cell: &[f64],
+        neighbours: &[Neighbour],
+        feet: &[Foot],
+        faces: &mut Rows,
+    ) {
+        match (dimensions, feet.len()) {
+            (0, 0) => {}
+            (1, 2) => vectorized!(self.trace_feet::<1, 2>(cell, neighbours, feet, faces)),
+            (2, 3) if C >= 2 => vectorized!(self.trace_feet::<2, 3>(cell, neighbours, feet, faces)),
+            (2, 4) if C >= 2 => vectorized!(self.trace_feet::<2, 4>(cell, neighbours, feet, faces)),
+            (3, 4) if C == 3 => vectorized!(self.trace_feet::<3, 4>(cell, neighbours, feet, faces)),
+            (3, 5) if C == 3 => vectorized!(self.trace_feet::<3, 5>(cell, neighbours, feet, faces)),
+            (3, 6) if C == 3 => vectorized!(self.trace_feet::<3, 6>(cell, neighbours, feet, faces)),
+            shape => unreachable!("no cell has (dimensions, faces) = {shape:?}"),
+        }
+    }
+
+    fn replace_inflow(&self, row: &mut [f64], normal: Vector, inflow: &[f64], factor: f64) {
+        vectorized!(self.merge_halves(row, normal, inflow, factor))
+    }
+
+    fn subtract_outflow(&self, row: &mut [f64], keep: f64, span: f64, faces: &[FaceValue]) {
+        match faces.len() {
+            0 => self.combine(row, keep, &[]),
+            2 => vectorized!(self.subtract_fluxes::<2>(row, keep, span, faces)),
+            3 => vectorized!(self.subtract_fluxes::<3>(row, keep, span, faces)),
+            4 => vectorized!(self.subtract_fluxes::<4>(row, keep, span, faces)),
+            5 => vectorized!(self.subtract_fluxes::<5>(row, keep, span, faces)),
+            6 => vectorized!(self.subtract_fluxes::<6>(row, keep, span, faces)),
+            count => unreachable!("no cell has {count} faces"),
+        }
+    }
+
+    fn sweep(&self, sweep: &mut Sweep, nodes: std::ops::Range<usize>, visits: &[Visit]) -> f64 {
+        vectorized!(self.sweep_group(sweep, nodes, visits))
+    }
+}

@@ -1,0 +1,350 @@
+//! Vectors of velocities, as wide as the processor's registers, and the run-time choice among instruction sets.
+
+use bytemuck::{Pod, Zeroable};
+use pulp::{Simd, WithSimd};
+use std::f64::consts::LN_2;
+use std::ops::{Add, AddAssign, Div, Mul, Sub};
+
+/// The widest vector of any instruction set. Velocity sets are padded to whole blocks.
+pub const BLOCK: usize = 8;
+
+/// In order of width.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum InstructionSet {
+    Portable,
+    Neon,
+    Avx2,
+    Avx512,
+}
+
+/// A computation that is compiled once for each instruction set.
+pub trait ForLevel {
+    type Output;
+    fn with<S: Level>(self) -> Self::Output;
+}
+
+impl InstructionSet {
+    pub const ALL: [InstructionSet; 4] = [Self::Portable, Self::Neon, Self::Avx2, Self::Avx512];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Portable => "portable",
+            Self::Neon => "neon",
+            Self::Avx2 => "avx2",
+            Self::Avx512 => "avx512",
+        }
+    }
+
+    pub fn is_available(self) -> bool {
+        match self {
+            Self::Portable => true,
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon => pulp::aarch64::Neon::is_available(),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2 => pulp::x86::V3::is_available(),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512 => pulp::x86::V4::is_available(),
+            _ => false,
+        }
+    }
+
+    /// The widest set that this processor has, up to `self`.
+    pub fn or_narrower(self) -> InstructionSet {
+        let usable = |set: &InstructionSet| *set <= self && set.is_available();
+        Self::ALL
+            .into_iter()
+            .rfind(usable)
+            .unwrap_or(Self::Portable)
+    }
+
+    /// The only place that names a `Level`, so that none is used on a processor that lacks it.
+    pub fn dispatch<T: ForLevel>(self, task: T) -> T::Output {
+        match self.or_narrower() {
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon => task.with::<pulp::aarch64::Neon>(),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2 => task.with::<pulp::x86::V3>(),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512 => task.with::<pulp::x86::V4>(),
+            _ => task.with::<pulp::Scalar128b>(),
+        }
+    }
+}
+
+/// Added to a number below 2⁵¹, it rounds that to an integer and leaves the integer in the low bits.
+const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
+
+/// The Taylor coefficients of 2ˣ.
+const fn power_series<const N: usize>() -> [f64; N] {
+    let mut terms = [1.0; N];
+    let mut k = 1;
+    while k < N {
+        terms[k] = terms[k - 1] * LN_2 / k as f64;
+        k += 1;
+    }
+    terms
+}
+
+/// An instruction set, with the operations that `pulp` does not offer on all of them.
+pub trait Level: Simd {
+    fn token() -> Self;
+
+    /// Runs `kernel` with this instruction set enabled. Only code that is inlined into it gains from that.
+    #[inline(always)]
+    fn run<T>(kernel: impl FnOnce() -> T) -> T {
+        struct Kernel<F>(F);
+        impl<T, F: FnOnce() -> T> WithSimd for Kernel<F> {
+            type Output = T;
+            #[inline(always)]
+            fn with_simd<S: Simd>(self, _: S) -> T {
+                self.0()
+            }
+        }
+        Simd::vectorize(Self::token(), Kernel(kernel))
+    }
+
+    /// 2ˣ for |x| < 1000.
+    #[inline(always)]
+    fn exp2(x: Lanes<Self>) -> Lanes<Self> {
+        let mut rounded = x + ROUNDER;
+        let mut power = (x - (rounded - ROUNDER)).polynomial(const { power_series::<12>() });
+        let whole: &[u64] = bytemuck::cast_slice(rounded.as_mut_slice());
+        let bits: &mut [u64] = bytemuck::cast_slice_mut(power.as_mut_slice());
+        for lane in 0..Self::F64_LANES {
+            bits[lane] = bits[lane].wrapping_add(whole[lane] << 52);
+        }
+        power
+    }
+
+    /// `x`, cut back to the magnitude of `bound`.
+    #[inline(always)]
+    fn limit(x: Lanes<Self>, bound: Lanes<Self>) -> Lanes<Self> {
+        let size = bound.abs();
+        x.min(size).max(Lanes::splat(0.0) - size)
+    }
+}
+
+impl Level for pulp::Scalar128b {
+    #[inline(always)]
+    fn token() -> Self {
+        Self
+    }
+}
+
+#[cfg(target_arch = "aarch64")]
+impl Level for pulp::aarch64::Neon {
+    #[inline(always)]
+    fn token() -> Self {
+        // SAFETY: `dispatch` alone picks a level, and has checked the processor.
+        unsafe { Self::new_unchecked() }
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+impl Level for pulp::x86::V3 {
+    #[inline(always)]
+    fn token() -> Self {
+        // SAFETY: `dispatch` alone picks a level, and has checked the processor.
+        unsafe { Self::new_unchecked() }
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+impl Level for pulp::x86::V4 {
+    #[inline(always)]
+    fn token() -> Self {
+        // SAFETY: `dispatch` alone picks a level, and has checked the processor.
+        unsafe { Self::new_unchecked() }
+    }
+
+    /// A table of 2^(k/16) in two registers halves the polynomial.
+    #[inline(always)]
+    fn exp2(x: Lanes<Self>) -> Lanes<Self> {
+        use bytemuck::cast;
+        const TABLE: [[f64; 8]; 2] = {
+            let series = power_series::<20>();
+            let mut table = [[0.0; 8]; 2];
+            let mut k = 0;
+            while k < 16 {
+                let (mut sum, mut term) = (0.0, series.len());
+                while term > 0 {
+                    term -= 1;
+                    sum = sum * k as f64 / 16.0 + series[term];
+                }
+                table[k / 8][k % 8] = sum;
+                k += 1;
+            }
+            table
+        };
+        let avx = Self::token().avx512f;
+        let rounded = x + ROUNDER / 16.0;
+        let sixteenths = rounded - ROUNDER / 16.0;
+        let entry = avx._mm512_permutex2var_pd(cast(TABLE[0]), cast(rounded), cast(TABLE[1]));
+        let power: Lanes<Self> = cast(avx._mm512_scalef_pd(entry, cast(sixteenths)));
+        power * (x - sixteenths).polynomial(const { power_series::<6>() })
+    }
+
+    #[inline(always)]
+    fn limit(x: Lanes<Self>, bound: Lanes<Self>) -> Lanes<Self> {
+        use bytemuck::cast;
+        const SMALLER_MAGNITUDE_WITH_FIRST_SIGN: i32 = 0b0010;
+        let avx = Self::token().avx512dq;
+        cast(avx._mm512_range_pd::<SMALLER_MAGNITUDE_WITH_FIRST_SIGN>(cast(x), cast(bound)))
+    }
+}
+
+/// One number for each of several velocities.
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+pub struct Lanes<S: Level>(S::f64s);
+
+// SAFETY: a transparent wrapper of a `Pod` type.
+unsafe impl<S: Level> Zeroable for Lanes<S> {}
+// SAFETY: as above.
+unsafe impl<S: Level> Pod for Lanes<S> {}
+
+impl<S: Level> Lanes<S> {
+    #[inline(always)]
+    pub fn splat(value: f64) -> Self {
+        Lanes(S::token().splat_f64s(value))
+    }
+
+    #[inline(always)]
+    pub fn splat_first<const N: usize>(values: [f64; 3]) -> [Self; N] {
+        let mut lanes = [Self::splat(0.0); N];
+        for axis in 0..N {
+            lanes[axis] = Self::splat(values[axis]);
+        }
+        lanes
+    }
+
+    /// self · factor + term, fused where the processor can.
+    #[inline(always)]
+    pub fn mul_add(self, factor: Self, term: Self) -> Self {
+        Lanes(S::token().mul_add_e_f64s(self.0, factor.0, term.0))
+    }
+
+    /// The sum over the components that `a` has.
+    #[inline(always)]
+    pub fn dot<const N: usize>(a: &[Self; N], b: &[Self]) -> Self {
+        let mut sum = a[0] * b[0];
+        for axis in 1..N {
+            sum = a[axis].mul_add(b[axis], sum);
+        }
+        sum
+    }
+
+    #[inline(always)]
+    fn polynomial<const N: usize>(self, coefficients: [f64; N]) -> Self {
+        let mut sum = Self::splat(coefficients[N - 1]);
+        for k in (0..N - 1).rev() {
+            sum = sum.mul_add(self, Self::splat(coefficients[k]));
+        }
+        sum
+    }
+
+    /// 2ˣ, but no less than 2⁻⁵⁰⁰: products with smaller numbers would be subnormal, and slow.
+    #[inline(always)]
+    pub fn exp2(self) -> Self {
+        S::exp2(self.max(Self::splat(-500.0)))
+    }
+
+    #[inline(always)]
+    pub fn abs(self) -> Self {
+        Lanes(S::token().abs_f64s(self.0))
+    }
+
+    #[inline(always)]
+    pub fn min(self, other: Self) -> Self {
+        Lanes(S::token().min_f64s(self.0, other.0))
+    }
+
+    #[inline(always)]
+    pub fn max(self, other: Self) -> Self {
+        Lanes(S::token().max_f64s(self.0, other.0))
+    }
+
+    /// `above` in the lanes that exceed `threshold`, and `otherwise` in the rest.
+    #[inline(always)]
+    pub fn if_above(self, threshold: f64, above: Self, otherwise: Self) -> Self {
+        let mask = S::token().greater_than_f64s(self.0, Self::splat(threshold).0);
+        Lanes(S::token().select_f64s(mask, above.0, otherwise.0))
+    }
+
+    #[inline(always)]
+    pub fn sum(self) -> f64 {
+        S::token().reduce_sum_f64s(self.0)
+    }
+
+    #[inline(always)]
+    fn as_mut_slice(&mut self) -> &mut [f64] {
+        bytemuck::cast_slice_mut(std::slice::from_mut(self))
+    }
+}
+
+macro_rules! arithmetic {
+    ($($name:ident $method:ident $operation:ident),*) => {$(
+        impl<S: Level> $name for Lanes<S> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Lanes(S::token().$operation(self.0, other.0))
+            }
+        }
+
+        impl<S: Level> $name<f64> for Lanes<S> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: f64) -> Self {
+                self.$method(Self::splat(other))
+            }
+        }
+    )*};
+}
+
+arithmetic!(Add add add_f64s, Sub sub sub_f64s, Mul mul mul_f64s, Div div div_f64s);
+
+impl<S: Level> AddAssign for Lanes<S> {
+    #[inline(always)]
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+/// Asks the processor to start loading the cache line that holds `value`.
+#[inline(always)]
+pub fn prefetch<T>(value: &T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has the instruction, and it changes no memory.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(value).cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = value;
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    struct Exp2(f64);
+
+    impl ForLevel for Exp2 {
+        type Output = f64;
+        fn with<S: Level>(self) -> f64 {
+            Lanes::<S>::splat(self.0).exp2().sum() / S::F64_LANES as f64
+        }
+    }
+
+    #[test]
+    fn exp2_is_accurate_on_every_instruction_set() {
+        for set in InstructionSet::ALL {
+            for k in -4000..400 {
+                let x = f64::from(k) * 0.1237;
+                let error = set.dispatch(Exp2(x)) / x.exp2() - 1.0;
+                assert!(error.abs() < 3e-13, "{set:?} at {x}: {error}");
+            }
+        }
+    }
+}

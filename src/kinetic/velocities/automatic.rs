@@ -1,0 +1,159 @@
+//! The default velocity set: rays from the origin in the axes along which the flow varies, and a Hermite rule in the rest.
+//!
+//! A wall splits the distribution along a plane through the origin, and a corner or a body along a cone. Rays meet
+//! such a jump in direction only, and are dense among the slow molecules that walls emit.
+
+use super::fit::{Bump, Fitter, Line};
+use super::gauss::Quadrature;
+use super::rays::{Directions, Ray};
+use super::{Demand, Node, Probe, Resolution, VelocitySet, extend_along};
+use crate::kinetic::simd::BLOCK;
+use crate::vector::{ZERO, dot, norm, scale};
+use std::f64::consts::PI;
+
+const MOST_NODES: usize = 4_000_000;
+
+pub fn choose(demand: &Demand, resolution: Resolution) -> Result<VelocitySet, String> {
+    let (name, tolerance, fineness) = match resolution {
+        Resolution::Coarse => ("coarse", 5e-3, 0.6),
+        Resolution::Normal => ("normal", 5e-4, 1.0),
+        Resolution::Fine => ("fine", 2e-5, 1.6),
+    };
+    // A weak flow is a small difference between Maxwellians, and needs them to a share of that difference.
+    let tolerance = tolerance * demand.signal.clamp(0.01, 1.0);
+    let mut fitter = Fitter::new(tolerance);
+
+    let directions = Directions::new(demand, tolerance, fineness);
+    let fewest = fewest_speeds(demand, fineness);
+    let mut fitted: Vec<(f64, Quadrature)> = Vec::new();
+    let mut rays: Vec<Vec<Node>> = Vec::new();
+    for ray in &directions.rays {
+        // Rays at one angle to the beam meet the same Maxwellians.
+        let known = fitted
+            .iter()
+            .position(|(angle, _)| (angle - ray.angle).abs() < 1e-9 || directions.isotropic);
+        let index = known.unwrap_or_else(|| {
+            let line = Line::Half {
+                power: demand.active_axes.len() as i32 - 1,
+            };
+            fitted.push((
+                ray.angle,
+                fitter.fit(line, &bumps_on_ray(demand, &directions, ray), fewest, BLOCK),
+            ));
+            fitted.len() - 1
+        });
+        rays.push(
+            fitted[index]
+                .1
+                .iter()
+                .map(|&(speed, w)| (scale(ray.direction, speed), w * ray.weight))
+                .collect(),
+        );
+    }
+    let mut description = match rays.iter().map(Vec::len).max() {
+        Some(speeds) => format!("{name}: {} directions × up to {speeds} speeds", rays.len()),
+        None => {
+            rays.push(vec![(ZERO, 1.0)]);
+            name.to_owned()
+        }
+    };
+
+    for axis in (0..demand.components).filter(|axis| !demand.active_axes.contains(axis)) {
+        let rule = smooth_axis(demand, axis, &mut fitter);
+        if rays.iter().map(Vec::len).sum::<usize>() * rule.len() > MOST_NODES {
+            return Err(format!(
+                "the case's speeds and temperatures need more than {MOST_NODES} velocities; \
+                 set resolution = \"coarse\", or give kind, points and span"
+            ));
+        }
+        description += &format!(
+            ", {} Hermite points along {}",
+            rule.len(),
+            ["x", "y", "z"][axis]
+        );
+        rays = rays
+            .iter()
+            .map(|ray| extend_along(ray, axis, &rule))
+            .collect();
+        if axis + 1 == demand.components && demand.components > 1 {
+            rays.iter_mut()
+                .for_each(|ray| ray.retain(|node| holds_molecules(demand, node, tolerance)));
+        }
+    }
+    rays.retain(|ray| !ray.is_empty());
+    Ok(VelocitySet::from_rays(rays, demand, description))
+}
+
+/// In a plane flow the slow molecules relax within a distance that the fast ones ignore, which takes points near zero.
+/// With more dimensions the directions sample that range, and slow molecules weigh little.
+fn fewest_speeds(demand: &Demand, fineness: f64) -> usize {
+    let points = match (demand.active_axes.len(), demand.knudsen) {
+        (1, 0.3..) => 32.0,
+        (1, _) => 16.0,
+        _ => 8.0,
+    };
+    ((points * fineness) as usize).next_multiple_of(BLOCK)
+}
+
+fn bumps_on_ray(demand: &Demand, directions: &Directions, ray: &Ray) -> Vec<Bump> {
+    let mut bumps = Vec::new();
+    for probe in &demand.probes {
+        let (speed, width) = (
+            norm(probe.projected(&demand.active_axes)),
+            probe.temperature.sqrt(),
+        );
+        let mass =
+            PI.sqrt() * width * (speed + 0.7 * width).powi(demand.active_axes.len() as i32 - 1);
+        let cone = directions.cone(probe);
+        let (nearest, furthest) = ((ray.angle - cone).max(0.0), (ray.angle + cone).min(PI));
+        for angle in [nearest, 0.75 * nearest + 0.25 * furthest, furthest] {
+            let across = if demand.active_axes.len() == 1 {
+                0.0
+            } else {
+                speed * angle.sin()
+            };
+            let height = (-(across / width).powi(2)).exp() / mass;
+            bumps.push(Bump {
+                centre: speed * angle.cos(),
+                temperature: probe.temperature,
+                height,
+            });
+        }
+    }
+    bumps
+}
+
+/// The rule for a component along which nothing varies.
+fn smooth_axis(demand: &Demand, axis: usize, fitter: &mut Fitter) -> Quadrature {
+    let [low, high] = demand.span(axis, 3.0);
+    let middle = 0.5 * (low + high);
+    let bump = |probe: &Probe| Bump {
+        centre: probe.velocity[axis] - middle,
+        temperature: probe.temperature,
+        height: 1.0 / (PI * probe.temperature).sqrt(),
+    };
+    let bumps: Vec<Bump> = demand.probes.iter().map(bump).collect();
+    fitter
+        .fit(Line::Whole, &bumps, 6, 2)
+        .into_iter()
+        .map(|(x, w)| (middle + x, w))
+        .collect()
+}
+
+/// Whether any probe, however the flow turns it, reaches this node. The corners of a product of rules are empty.
+fn holds_molecules(demand: &Demand, node: &Node, tolerance: f64) -> bool {
+    let at = Probe {
+        velocity: node.0,
+        temperature: 1.0,
+        deflection: 0.0,
+    };
+    let smooth: Vec<usize> = (0..demand.components)
+        .filter(|axis| !demand.active_axes.contains(axis))
+        .collect();
+    demand.probes.iter().any(|probe| {
+        let across = crate::vector::sub(at.projected(&smooth), probe.projected(&smooth));
+        let along =
+            norm(at.projected(&demand.active_axes)) - norm(probe.projected(&demand.active_axes));
+        (dot(across, across) + along * along) / probe.temperature < 9.0 - tolerance.ln()
+    })
+}

@@ -1,0 +1,72 @@
+//! What a flow asks of its velocity set.
+
+use crate::vector::{Vector, norm};
+
+/// A Maxwellian that the flow may hold somewhere.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Probe {
+    pub velocity: Vector,
+    pub temperature: f64,
+    /// The angle through which the flow may turn `velocity`.
+    pub deflection: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Demand {
+    pub dimensions: usize,
+    /// The fewest velocity components that describe the flow.
+    pub components: usize,
+    /// The axes along which the flow can vary. Along the others a distribution stays smooth.
+    pub active_axes: Vec<usize>,
+    /// Whether every face of the mesh is normal to an axis.
+    pub aligned_faces: bool,
+    /// Whether every wall is, and there is one.
+    pub aligned_walls: bool,
+    /// The largest mean free path of the case's states, over the size of its walls.
+    pub knudsen: f64,
+    /// The size of the departures from one uniform state that drive the flow.
+    pub signal: f64,
+    pub probes: Vec<Probe>,
+}
+
+impl Probe {
+    /// The velocity along the given axes.
+    pub fn projected(&self, axes: &[usize]) -> Vector {
+        std::array::from_fn(|axis| {
+            if axes.contains(&axis) {
+                self.velocity[axis]
+            } else {
+                0.0
+            }
+        })
+    }
+
+    /// The speed along the given axes, in thermal speeds.
+    pub fn speed_ratio(&self, axes: &[usize]) -> f64 {
+        norm(self.projected(axes)) / self.temperature.sqrt()
+    }
+}
+
+impl Demand {
+    /// The range of one component that holds every probe to `widths` thermal speeds.
+    pub fn span(&self, axis: usize, widths: f64) -> [f64; 2] {
+        let mut span = [f64::MAX, f64::MIN];
+        for probe in &self.probes {
+            let [low, high] = self.reach(probe, axis);
+            let margin = widths * probe.temperature.sqrt();
+            span = [span[0].min(low - margin), span[1].max(high + margin)];
+        }
+        span
+    }
+
+    /// The range of one component of a probe's velocity as the flow turns it.
+    pub fn reach(&self, probe: &Probe, axis: usize) -> [f64; 2] {
+        let speed = norm(probe.projected(&self.active_axes));
+        if speed == 0.0 || !self.active_axes.contains(&axis) {
+            return [probe.velocity[axis]; 2];
+        }
+        let angle = (probe.velocity[axis] / speed).clamp(-1.0, 1.0).acos();
+        [angle + probe.deflection, angle - probe.deflection]
+            .map(|turned| speed * turned.clamp(0.0, std::f64::consts::PI).cos())
+    }
+}

@@ -1,0 +1,189 @@
+//! Finds the smallest rule along one line of velocity space that integrates the Maxwellians which the line meets.
+
+use super::gauss::{self, MOST_POINTS, Quadrature};
+use std::collections::{BTreeMap, HashMap};
+
+/// height · exp(−(x − centre)²/temperature), with the height such that the whole Maxwellian has about unit mass.
+#[derive(Clone, Copy, Debug)]
+pub struct Bump {
+    pub centre: f64,
+    pub temperature: f64,
+    pub height: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Line {
+    Whole,
+    /// x > 0, with the volume element x^power.
+    Half {
+        power: i32,
+    },
+}
+
+pub struct Fitter {
+    tolerance: f64,
+    legendre: Quadrature,
+    rules: HashMap<(bool, usize), Quadrature>,
+}
+
+/// Up to the heat flux.
+type Integrals = [f64; 4];
+
+impl Bump {
+    fn integrals(&self, rule: &[(f64, f64)]) -> Integrals {
+        let mut sums = [0.0; 4];
+        let width = self.temperature.sqrt();
+        for &(x, weight) in rule {
+            let z = (x - self.centre) / width;
+            if z.abs() < 7.0 {
+                let value = self.height * weight * (-z * z).exp();
+                sums = [
+                    sums[0] + value,
+                    sums[1] + value * z,
+                    sums[2] + value * z * z,
+                    sums[3] + value * z * z * z,
+                ];
+            }
+        }
+        sums
+    }
+}
+
+impl Line {
+    fn with_volume(self, mut rule: Quadrature) -> Quadrature {
+        if let Line::Half { power } = self {
+            rule.iter_mut()
+                .for_each(|(x, weight)| *weight *= x.powi(power));
+        }
+        rule
+    }
+}
+
+impl Fitter {
+    pub fn new(tolerance: f64) -> Fitter {
+        Fitter {
+            tolerance,
+            legendre: gauss::legendre(16),
+            rules: HashMap::new(),
+        }
+    }
+
+    /// A Hermite rule of `fewest` points or more, in multiples of `step`, scaled and stretched toward its far end.
+    pub fn fit(&mut self, line: Line, bumps: &[Bump], fewest: usize, step: usize) -> Quadrature {
+        let bumps = distinct(bumps);
+        let exact: Vec<Integrals> = bumps
+            .iter()
+            .map(|bump| bump.integrals(&self.fine_rule(line, bump)))
+            .collect();
+        let error = |rule: &Quadrature, give_up: f64| {
+            let mut worst: f64 = 0.0;
+            for (bump, exact) in bumps.iter().zip(&exact) {
+                let found = bump.integrals(rule);
+                worst = (0..4)
+                    .map(|k| (found[k] - exact[k]).abs())
+                    .fold(worst, f64::max);
+                if worst >= give_up {
+                    break;
+                }
+            }
+            worst
+        };
+        let reach = self.reach(line, &bumps);
+
+        let mut points = fewest;
+        loop {
+            let plain = self.plain_rule(line, points).clone();
+            let mut best = (f64::MAX, Vec::new());
+            for end in (0..24).map(|k| reach * 0.8 * 1.04f64.powi(k)) {
+                for stretch in [1e-4, 1.0, 1.6, 2.2, 3.0] {
+                    let rule = line.with_volume(stretched(&plain, end, stretch));
+                    let error = error(&rule, best.0);
+                    if error < best.0 {
+                        best = (error, rule);
+                    }
+                }
+                // The shortest rule that is amply good has the slowest nodes, and allows the longest time step.
+                if best.0 < 1e-3 * self.tolerance {
+                    break;
+                }
+            }
+            points = (points + points / 8 + 1).next_multiple_of(step);
+            if best.0 <= self.tolerance || points > MOST_POINTS {
+                return best.1;
+            }
+        }
+    }
+
+    /// Where the last bump has fallen to the tolerance.
+    fn reach(&self, line: Line, bumps: &[Bump]) -> f64 {
+        let end = |bump: &Bump| {
+            let mass = bump.integrals(&self.fine_rule(line, bump))[0].max(self.tolerance);
+            let behind = if line == Line::Whole {
+                0.0
+            } else {
+                bump.centre.min(0.0)
+            };
+            let centre = if line == Line::Whole {
+                bump.centre.abs()
+            } else {
+                bump.centre
+            };
+            centre + (behind * behind + bump.temperature * (mass / self.tolerance).ln()).sqrt()
+        };
+        let coldest = bumps
+            .iter()
+            .map(|bump| bump.temperature)
+            .fold(f64::MAX, f64::min);
+        bumps.iter().map(end).fold(2.0 * coldest.sqrt(), f64::max)
+    }
+
+    fn fine_rule(&self, line: Line, bump: &Bump) -> Quadrature {
+        let margin = 7.0 * bump.temperature.sqrt();
+        let floor = if line == Line::Whole { f64::MIN } else { 0.0 };
+        let [start, end] = [-margin, margin].map(|offset| (bump.centre + offset).max(floor));
+        line.with_volume(gauss::composite(&self.legendre, 4, start, end))
+    }
+
+    fn plain_rule(&mut self, line: Line, points: usize) -> &Quadrature {
+        let whole = line == Line::Whole;
+        let make = || {
+            if whole {
+                gauss::hermite(points)
+            } else {
+                gauss::half_hermite(points)
+            }
+        };
+        self.rules.entry((whole, points)).or_insert_with(make)
+    }
+}
+
+/// `rule` under the map x ∝ sinh(stretch · s), with its last node at `end`.
+fn stretched(rule: &[(f64, f64)], end: f64, stretch: f64) -> Quadrature {
+    let (rate, size) = (stretch / rule[rule.len() - 1].0, end / stretch.sinh());
+    rule.iter()
+        .map(|&(s, w)| {
+            (
+                size * (rate * s).sinh(),
+                w * size * rate * (rate * s).cosh(),
+            )
+        })
+        .collect()
+}
+
+/// The highest of each cluster of like bumps, the cold ones first since they fail soonest.
+fn distinct(bumps: &[Bump]) -> Vec<Bump> {
+    let mut clusters: BTreeMap<(i64, i64), Bump> = BTreeMap::new();
+    for bump in bumps {
+        let key = (
+            bump.temperature.ln() * 20.0,
+            bump.centre / bump.temperature.sqrt() * 10.0,
+        );
+        let kept = clusters
+            .entry((key.0.round() as i64, key.1.round() as i64))
+            .or_insert(*bump);
+        if bump.height > kept.height {
+            *kept = *bump;
+        }
+    }
+    clusters.into_values().collect()
+}

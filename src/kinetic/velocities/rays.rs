@@ -1,0 +1,211 @@
+//! The directions of the default velocity set.
+
+use super::gauss::{self, Quadrature};
+use super::{Demand, Probe};
+use crate::vector::{Vector, ZERO, add, cross, dot, norm, scale};
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
+
+/// From this speed ratio on, a stream is a beam that draws directions toward itself.
+const BEAM: f64 = 1.0;
+const MOST_PER_TURN: usize = 1024;
+
+pub struct Ray {
+    pub direction: Vector,
+    /// Its share of the circle or the sphere.
+    pub weight: f64,
+    /// From the beam.
+    pub angle: f64,
+}
+
+pub struct Directions {
+    pub rays: Vec<Ray>,
+    /// Whether the flow may come from any direction, so that all rays are alike.
+    pub isotropic: bool,
+    axes: Vec<usize>,
+    /// The beam, or the first active axis, and two directions across it.
+    frame: [Vector; 3],
+}
+
+impl Directions {
+    pub fn new(demand: &Demand, tolerance: f64, fineness: f64) -> Directions {
+        let axes = demand.active_axes.clone();
+        let fastest = demand
+            .probes
+            .iter()
+            .max_by(|a, b| a.speed_ratio(&axes).total_cmp(&b.speed_ratio(&axes)));
+        let beam =
+            fastest.filter(|probe| probe.speed_ratio(&axes) > BEAM && probe.deflection < FRAC_PI_2);
+        let frame = frame(&axes, beam.map(|probe| probe.projected(&axes)));
+        let mut directions = Directions {
+            rays: Vec::new(),
+            isotropic: beam.is_none(),
+            axes,
+            frame,
+        };
+
+        // The trapezoidal rule's error on a Gaussian is exp(−(π/spacing)²), and some e⁵ times that on its heat flux.
+        let spacing = PI / (5.0 - tolerance.ln()).sqrt();
+        let widest = widest_angle(demand) / fineness;
+        let allowed = |angle: f64| {
+            let each = demand.probes.iter().map(|probe| {
+                let ratio = probe.speed_ratio(&directions.axes);
+                let outside = (angle - directions.cone(probe)).max(0.0) * ratio;
+                spacing / (ratio * (ratio + 1.5)).sqrt() * (outside / 2.5).powi(2).max(1.0)
+            });
+            each.fold(widest, f64::min)
+        };
+        let rays = match directions.axes.len() {
+            0 => Vec::new(),
+            1 => [(1.0, 0.0), (-1.0, PI)]
+                .map(|(sign, angle)| Ray {
+                    direction: scale(frame[0], sign),
+                    weight: 1.0,
+                    angle,
+                })
+                .into(),
+            2 => directions.circle(demand, &allowed),
+            _ => directions.sphere(demand, &allowed),
+        };
+        directions.rays = rays;
+        directions
+    }
+
+    /// The largest angle between the beam and a probe's velocity.
+    pub fn cone(&self, probe: &Probe) -> f64 {
+        let velocity = probe.projected(&self.axes);
+        if self.isotropic || norm(velocity) == 0.0 {
+            return PI;
+        }
+        (dot(velocity, self.frame[0]) / norm(velocity))
+            .clamp(-1.0, 1.0)
+            .acos()
+            + probe.deflection
+    }
+
+    /// Whether to cluster directions along the walls, which the molecules that graze them call for.
+    fn follows_walls(&self, demand: &Demand) -> bool {
+        self.isotropic && demand.aligned_walls && demand.knudsen > 0.01
+    }
+
+    fn circle(&self, demand: &Demand, allowed: &dyn Fn(f64) -> f64) -> Vec<Ray> {
+        let (count, focus) = fewest_directions(allowed);
+        let ray = |(plain, weight): (f64, f64)| {
+            let (angle, stretch) = focused(plain - PI, focus);
+            let direction = add(
+                scale(self.frame[0], angle.cos()),
+                scale(self.frame[1], angle.sin()),
+            );
+            Ray {
+                direction,
+                weight: weight * stretch,
+                angle: angle.abs(),
+            }
+        };
+        turn(count, self.follows_walls(demand))
+            .into_iter()
+            .map(ray)
+            .collect()
+    }
+
+    fn sphere(&self, demand: &Demand, allowed: &dyn Fn(f64) -> f64) -> Vec<Ray> {
+        let (count, focus) = fewest_directions(allowed);
+        let follows_walls = self.follows_walls(demand);
+        let cosines = if follows_walls {
+            gauss::composite(&gauss::legendre(count / 4 + 1), 2, -1.0, 1.0)
+        } else {
+            gauss::composite(&gauss::legendre(count / 2), 1, -1.0, 1.0)
+        };
+        let mut rays = Vec::new();
+        for (cosine, share) in cosines {
+            let (angle, stretch) = focused(cosine.acos(), focus);
+            let around =
+                ((TAU * angle.sin() / allowed(angle)).ceil() as usize).clamp(8, MOST_PER_TURN);
+            let around = if follows_walls {
+                around.max(20)
+            } else {
+                around
+            };
+            for (azimuth, weight) in turn(around.next_multiple_of(4), follows_walls) {
+                let across = add(
+                    scale(self.frame[1], azimuth.cos()),
+                    scale(self.frame[2], azimuth.sin()),
+                );
+                let direction = add(
+                    scale(self.frame[0], angle.cos()),
+                    scale(across, angle.sin()),
+                );
+                // The map is conformal, so it stretches both ways alike.
+                rays.push(Ray {
+                    direction,
+                    weight: weight * share * stretch * stretch,
+                    angle,
+                });
+            }
+        }
+        rays
+    }
+}
+
+/// The angle between rays at which molecules that fly far without a collision no longer streak the solution.
+fn widest_angle(demand: &Demand) -> f64 {
+    // 0 in a continuum, and 1 from Kn = 1 on.
+    let rarefaction = (1.0 + 0.5 * demand.knudsen.log10()).clamp(0.0, 1.0);
+    let per_turn = match demand.active_axes.len() {
+        2 => 24.0 * 4f64.powf(rarefaction),
+        _ => 12.0 * 2f64.powf(rarefaction),
+    };
+    TAU / per_turn
+}
+
+/// `count` angles on a full turn, a multiple of four: evenly spaced, or a Gauss rule on each quadrant.
+fn turn(count: usize, by_quadrant: bool) -> Quadrature {
+    if by_quadrant {
+        gauss::composite(&gauss::legendre(count / 4), 4, 0.0, TAU)
+    } else {
+        gauss::composite(&[(0.5, 1.0)], count, 0.0, TAU)
+    }
+}
+
+/// A Möbius map, which draws angles toward zero by the factor `focus`, and its derivative.
+/// Being smooth and periodic, it keeps the spectral accuracy of even spacing.
+fn focused(angle: f64, focus: f64) -> (f64, f64) {
+    let (sin, cos) = (0.5 * angle).sin_cos();
+    (
+        2.0 * (focus * sin).atan2(cos),
+        focus / (cos * cos + (focus * sin).powi(2)),
+    )
+}
+
+/// The fewest directions per turn, and their focus, whose spacing is everywhere within `allowed`.
+fn fewest_directions(allowed: &dyn Fn(f64) -> f64) -> (usize, f64) {
+    let count = |focus: f64| {
+        let samples = (0..=48).map(|k| focused(PI * f64::from(k) / 48.0, focus));
+        let needed = samples
+            .map(|(angle, stretch)| TAU * stretch / allowed(angle))
+            .fold(8.0, f64::max);
+        ((needed - 1e-6).ceil() as usize)
+            .next_multiple_of(4)
+            .min(MOST_PER_TURN)
+    };
+    let candidates = (0..16)
+        .map(|k| 0.9f64.powi(k))
+        .map(|focus| (count(focus), focus));
+    candidates
+        .min_by_key(|&(count, _)| count)
+        .unwrap_or((MOST_PER_TURN, 1.0))
+}
+
+/// Axes as near the coordinate axes as the beam allows, so that the planes of symmetry that hold the beam mirror the set.
+fn frame(axes: &[usize], beam: Option<Vector>) -> [Vector; 3] {
+    let unit = |axis: usize| -> Vector { std::array::from_fn(|each| f64::from(each == axis)) };
+    let Some(&first_axis) = axes.first() else {
+        return [ZERO; 3];
+    };
+    let first = beam.map_or(unit(first_axis), |velocity| {
+        scale(velocity, 1.0 / norm(velocity))
+    });
+    let across = (0..3).min_by_key(|axis| (axes.contains(axis), (first[*axis].abs() * 1e9) as u64));
+    let second = cross(unit(across.unwrap_or(2)), first);
+    let second = scale(second, 1.0 / norm(second));
+    [first, second, cross(first, second)]
+}

@@ -1,0 +1,39 @@
+//! The velocity set that a case asks for.
+
+use crate::vector::Vector;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Resolution {
+    Coarse,
+    Normal,
+    Fine,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rule {
+    /// The midpoint rule.
+    Uniform,
+    /// Boole's composite rule, on 4n + 1 points.
+    NewtonCotes,
+    Hermite,
+    /// A half-range rule on each side of the centre, on an even number of points.
+    HalfHermite,
+}
+
+/// The velocity set that a case asks for, in reference speeds.
+#[derive(Clone, Debug, PartialEq)]
+pub enum VelocityRequest {
+    Automatic(Resolution),
+    /// One entry of `points` (and of `span`) for each resolved component. A Gauss rule is stretched to fill its span.
+    Tensor {
+        rule: Rule,
+        points: Vec<usize>,
+        span: Option<Vec<[f64; 2]>>,
+    },
+    /// The user's own nodes, with weights such that ∫f dc = Σ weight·f.
+    Nodes {
+        components: usize,
+        nodes: Vec<Vector>,
+        weights: Vec<f64>,
+    },
+}

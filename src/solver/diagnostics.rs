@@ -1,0 +1,238 @@
+//! What a solution tells its user: fields, loads on boundaries, warnings, and the cause of a failure.
+
+use super::scheme::{CellState, Field, Scheme, differences};
+use super::{Boundary, BoundaryTotal, CellFields, Divergence, FaceFlux};
+use crate::kinetic::collision::{Collisions, Target};
+use crate::kinetic::correction::relative_size;
+use crate::kinetic::moments::{Conserved, ENERGY, MASS, ROTATION, momentum};
+use crate::parallel::World;
+use crate::vector::{Vector, cross, dot, norm, scale, sub};
+
+/// A Maxwellian whose discrete moments are further off than this is not held by the velocity set.
+const LARGEST_QUADRATURE_ERROR: f64 = 0.03;
+
+pub fn cell_fields(scheme: &Scheme, cells: &[CellState], cell: usize) -> CellFields {
+    let (gas, local) = (&scheme.kinetics.gas, &cells[cell].local);
+    let temperature = gas.mean_temperature(local.t_trans, local.t_rot);
+    let (speed, sound) = (norm(local.velocity), gas.sound_speed(temperature));
+    let [density, heat, shear @ ..] = scheme
+        .grid
+        .gradient(cell, |side| differences(cells, cell, side))
+        .map(norm);
+    let steepness = density
+        .max(heat)
+        .max(norm(shear) * local.t_trans.sqrt() / speed.max(sound));
+    CellFields {
+        density: local.density,
+        velocity: local.velocity,
+        pressure: local.pressure(),
+        temperature,
+        t_trans: local.t_trans,
+        t_rot: local.t_rot,
+        mach: speed / sound,
+        stress: [(0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (0, 2)].map(|(i, j)| local.stress[i][j]),
+        q_trans: local.q_trans,
+        q_rot: local.q_rot,
+        knudsen_local: gas.mean_free_path(local.density, local.t_trans) * steepness,
+    }
+}
+
+/// In the order of the scheme's edges.
+pub fn face_fluxes(scheme: &Scheme) -> impl Iterator<Item = FaceFlux> + Clone + '_ {
+    scheme.boundaries.edges.iter().map(|edge| {
+        let flux = &scheme.transport.results[edge.face].flux;
+        let work = if let Boundary::Wall { velocity, .. } = edge.kind {
+            dot(velocity, momentum(flux))
+        } else {
+            0.0
+        };
+        FaceFlux {
+            face: u64::from(scheme.grid.global_faces[edge.face]),
+            mass: flux[MASS],
+            momentum: momentum(flux),
+            heat: flux[ENERGY] - work,
+        }
+    })
+}
+
+/// Collective.
+pub fn boundary_totals(
+    scheme: &Scheme,
+    boundaries: usize,
+    reference_pressure: f64,
+) -> Vec<BoundaryTotal> {
+    const EACH: usize = 8;
+    let terms = scheme
+        .boundaries
+        .edges
+        .iter()
+        .zip(face_fluxes(scheme))
+        .flat_map(|(edge, flux)| {
+            let face = &scheme.grid.faces[edge.face];
+            let force = sub(flux.momentum, scale(face.normal, reference_pressure));
+            let moment = cross(face.centre, force);
+            let values = [
+                flux.mass, flux.heat, force[0], force[1], force[2], moment[0], moment[1], moment[2],
+            ];
+            (0..EACH).map(move |k| (EACH * edge.boundary + k, face.area * values[k]))
+        });
+    let total = |sums: &[f64]| BoundaryTotal {
+        mass_flow: sums[0],
+        heat: sums[1],
+        force: [sums[2], sums[3], sums[4]],
+        moment: [sums[5], sums[6], sums[7]],
+    };
+    scheme
+        .world
+        .exact_sums(EACH * boundaries, terms)
+        .chunks(EACH)
+        .map(total)
+        .collect()
+}
+
+/// Collective. Of density, momentum, energy and rotational energy; infinite if a new state is not physical.
+pub fn largest_changes<'a>(
+    world: &World,
+    pairs: impl Iterator<Item = (&'a Conserved, &'a CellState)>,
+) -> [f64; 4] {
+    let mut largest = [0.0_f64; 4];
+    for (old, new) in pairs {
+        let change: Conserved = std::array::from_fn(|k| (new.conserved[k] - old[k]).abs());
+        let [x, y, z] = momentum(&change);
+        let each = if new.local.is_physical() {
+            [
+                change[MASS],
+                x.max(y).max(z),
+                change[ENERGY],
+                change[ROTATION],
+            ]
+        } else {
+            [f64::INFINITY; 4]
+        };
+        largest = std::array::from_fn(|k| largest[k].max(each[k]));
+    }
+    world.max(&mut largest);
+    largest
+}
+
+/// Collective. Names the first of the owned `cells` that is not physical.
+pub fn divergence(scheme: &Scheme, cells: &[CellState], steady: bool) -> Divergence {
+    let bad = (0..scheme.grid.owned).filter(|&cell| !cells[cell].local.is_physical());
+    let own = bad
+        .map(|cell| (scheme.grid.global_cells[cell], cells[cell].local))
+        .min_by_key(|&(global, _)| global);
+    let own: Vec<[f64; 2]> = own
+        .iter()
+        .map(|(global, local)| [f64::from(*global), local.density])
+        .collect();
+    let first = scheme
+        .world
+        .all_gather(&own)
+        .into_iter()
+        .min_by(|a, b| a[0].total_cmp(&b[0]));
+    let [cell, density] = first.unwrap_or([0.0, f64::NAN]);
+    let what = if density > 0.0 {
+        "a temperature"
+    } else {
+        "the density"
+    };
+    let remedy = match steady {
+        true => "refine the mesh there, or the velocity set",
+        false => "lower solver.cfl, or else refine the velocity set or the mesh there",
+    };
+    let likely = match steady {
+        true => "a badly shaped cell",
+        false => "too long a time step",
+    };
+    Divergence {
+        cell: cell as usize,
+        cause: format!(
+            "{what} is no longer a positive number. The likely cause is {likely}, or a velocity set that cannot hold the flow: {remedy}"
+        ),
+    }
+}
+
+/// Collective.
+pub fn warnings(scheme: &Scheme, field: &Field, automatic: bool) -> Vec<String> {
+    let (kinetics, cells) = (&scheme.kinetics, &field.cells[..scheme.grid.owned]);
+    let mut densest = [cells
+        .iter()
+        .map(|cell| cell.local.density)
+        .fold(0.0, f64::max)];
+    scheme.world.max(&mut densest);
+
+    // Cells beyond the set's reach, cells between its nodes, and cells on the floor of the rates.
+    let mut counts = [0.0; 3];
+    // The largest error, and the span that the flow needs.
+    let mut extremes = [f64::MIN; 7];
+    let (mut work, fastest) = (kinetics.rows(1), kinetics.set.extreme_nodes());
+    for local in cells.iter().map(|cell| &cell.local) {
+        counts[2] += f64::from(Collisions::of(local, &kinetics.gas).rates.floored);
+        // What is left of a jet far out in a vacuum affects nothing.
+        if local.density < 1e-4 * densest[0] {
+            continue;
+        }
+        let target = Target::maxwellian(local, &kinetics.gas);
+        kinetics.kernels.add_target(work.row_mut(0), 0.0, &target);
+        let missing = target
+            .moments()
+            .blend(1.0, &kinetics.kernels.moments(work.row(0)), -1.0);
+        let error = relative_size(&missing.seen_from(local.velocity), local);
+        extremes[0] = extremes[0].max(error);
+        let mut beyond_reach = false;
+        for (axis, sign) in
+            (0..kinetics.set.components).flat_map(|axis| [(axis, -1.0), (axis, 1.0)])
+        {
+            let needed = |widths: f64| sign * local.velocity[axis] + widths * local.t_trans.sqrt();
+            let place = 1 + 2 * axis + usize::from(sign > 0.0);
+            extremes[place] = extremes[place].max(needed(4.0));
+            beyond_reach |= fastest
+                .iter()
+                .all(|c: &Vector| sign * c[axis] < needed(2.5));
+        }
+        if error > LARGEST_QUADRATURE_ERROR {
+            counts[usize::from(!beyond_reach)] += 1.0;
+        }
+    }
+    scheme.world.sum(&mut counts);
+    scheme.world.max(&mut extremes);
+
+    let spans = extremes[1..].chunks(2).take(kinetics.set.components);
+    let spans: Vec<String> = spans
+        .map(|span| format!("[{}, {}]", -span[0].ceil(), span[1].ceil()))
+        .collect();
+    let span = format!("velocity_space.span = [{}]", spans.join(", "));
+    let (widen, refine) = match automatic {
+        true => (
+            format!(
+                "set velocity_space.kind = \"uniform\" with {span}, and two points for each reference speed"
+            ),
+            "set velocity_space.resolution = \"fine\", or give kind, points and span".to_owned(),
+        ),
+        false => (
+            format!("widen it to {span}, or remove [velocity_space] to have it chosen"),
+            "raise velocity_space.points, or remove [velocity_space] to have it chosen".to_owned(),
+        ),
+    };
+    let error = 100.0 * extremes[0];
+    let messages = [
+        format!(
+            "the velocity set is too narrow for the flow in {} cells (errors up to {error:.0} %): {widen}",
+            counts[0]
+        ),
+        format!(
+            "the velocity set is too coarse for the flow in {} cells (errors up to {error:.0} %): {refine}",
+            counts[1]
+        ),
+        format!(
+            "in {} cells T_rot is so far above T_trans that the floor on the heat-flux relaxation rates acts",
+            counts[2]
+        ),
+    ];
+    messages
+        .into_iter()
+        .zip(counts)
+        .filter(|(_, count)| *count > 0.0)
+        .map(|(message, _)| message)
+        .collect()
+}

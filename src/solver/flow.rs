@@ -1,0 +1,303 @@
+//! A flow on one rank's part of the mesh: its start, its drivers and its stored state.
+
+use super::scheme::{CellState, Field, Scheme};
+use super::steady::{Control, Steady};
+use super::transient::{Transient, longest_step};
+use super::*;
+use crate::kinetic::kernels::Layout;
+use crate::kinetic::moments::Moments;
+use crate::kinetic::simd::InstructionSet;
+use crate::parallel::{Halo, Part, World};
+use std::time::Instant;
+
+/// A flow on this rank's part of the mesh. A method is collective where it says so.
+pub trait Flow {
+    /// Collective. The longest step at this CFL number; in 0-D, a step that resolves the relaxation.
+    fn time_step(&mut self, cfl: f64) -> f64;
+    /// Collective. One step of a transient problem. After an error `fields` gives the last good state.
+    fn step(&mut self, time_step: f64) -> Result<Residuals, Divergence>;
+    /// Collective. One iteration of a steady problem. After an error `fields` gives the last good state.
+    fn iterate(&mut self) -> Result<Residuals, Divergence>;
+    /// Collective. One for each owned cell. It also brings the fluxes through the boundaries up to the present state.
+    fn fields(&mut self) -> Vec<CellFields>;
+    /// The boundary faces of owned cells, as of the last step or iteration.
+    fn face_fluxes(&self) -> Vec<FaceFlux>;
+    /// Collective. One for each boundary name, the same bits on any rank count.
+    fn boundary_totals(&self) -> Vec<BoundaryTotal>;
+    fn distribution(&self, owned_cell: usize) -> Distribution;
+    /// Collective. What the user should know about the solution as it now stands.
+    fn warnings(&mut self) -> Vec<String>;
+    /// The numbers that make up one cell's stored state. Nothing else is needed to go on from it.
+    fn state_width(&self) -> usize;
+    fn store(&self, owned_cell: usize, state: &mut [f64]);
+    /// To be called for every owned cell, before the first step or iteration.
+    fn restore(&mut self, owned_cell: usize, state: &[f64]);
+    fn timings(&self) -> Timings;
+    fn simd(&self) -> &'static str;
+}
+
+/// Names the widest instruction set to use.
+const SIMD_VARIABLE: &str = "UGKS_SIMD";
+
+enum Advance {
+    Transient(Transient),
+    Steady(Box<Steady>),
+}
+
+struct Solver {
+    scheme: Scheme,
+    field: Field,
+    advance: Advance,
+    control: Control,
+    state_halo: Halo,
+    boundary_count: usize,
+    reference_pressure: f64,
+    automatic: bool,
+    simd: InstructionSet,
+    /// Whether the field holds a distribution; a failed step leaves only the macroscopic state.
+    whole: bool,
+    busy_seconds: f64,
+    /// The part of the scheme's halo wait that fell outside steps and iterations.
+    idle_wait_seconds: f64,
+}
+
+/// Collective. Sets up the flow in its initial state.
+pub fn start(problem: &Problem, plan: &Plan, part: &Part, world: &World) -> Box<dyn Flow> {
+    let simd = common_instruction_set(world);
+    let mut scheme = Scheme::new(problem, plan, part, world, simd);
+    let field = initial_field(problem, part, &scheme);
+    let advance = match problem.driver {
+        Driver::Transient => Advance::Transient(Transient::new(&scheme)),
+        Driver::Steady => Advance::Steady(Box::new(Steady::new(
+            problem,
+            plan,
+            part,
+            &mut scheme,
+            &field,
+        ))),
+    };
+    Box::new(Solver {
+        scheme,
+        field,
+        advance,
+        control: Control::default(),
+        state_halo: Halo::inner(world, part),
+        boundary_count: problem.boundaries.len(),
+        reference_pressure: problem.reference.local().pressure(),
+        automatic: plan.automatic,
+        simd,
+        whole: true,
+        busy_seconds: 0.0,
+        idle_wait_seconds: 0.0,
+    })
+}
+
+/// Collective. Rows are laid out by the vectors' width, so all ranks use the narrowest set of any.
+fn common_instruction_set(world: &World) -> InstructionSet {
+    let mut widest = InstructionSet::Avx512;
+    if let Ok(name) = std::env::var(SIMD_VARIABLE) {
+        match InstructionSet::ALL
+            .into_iter()
+            .find(|set| set.name().eq_ignore_ascii_case(&name))
+        {
+            Some(set) => widest = set,
+            None if world.is_root() => log::warn!(
+                "{SIMD_VARIABLE}={name:?} is ignored: use avx512, avx2, neon or portable"
+            ),
+            None => {}
+        }
+    }
+    let mut index = [f64::from(widest.or_narrower() as u8)];
+    world.min(&mut index);
+    InstructionSet::ALL[index[0] as usize].or_narrower()
+}
+
+fn initial_field(problem: &Problem, part: &Part, scheme: &Scheme) -> Field {
+    let (kinetics, grid) = (&scheme.kinetics, &scheme.grid);
+    let mut field = Field {
+        distribution: kinetics.rows(grid.cells()),
+        cells: vec![CellState::default(); grid.cells()],
+    };
+    let given = match &problem.initial {
+        Initial::Cells(states) => part.scatter(&scheme.world, states),
+        _ => Vec::new(),
+    };
+    let mut work = kinetics.rows(1);
+    for cell in 0..grid.owned {
+        let states = match &problem.initial {
+            Initial::Mixture(states) => states.as_slice(),
+            Initial::Split { at, left, right } => {
+                std::slice::from_ref(if grid.centres[cell][0] < *at {
+                    left
+                } else {
+                    right
+                })
+            }
+            Initial::Cells(_) => &given[cell..=cell],
+        };
+        let mut moments = Moments::default();
+        for mut local in states.iter().map(State::local) {
+            local.velocity[kinetics.set.components..].fill(0.0);
+            kinetics.set_maxwellian(work.row_mut(0), &local);
+            kinetics
+                .kernels
+                .combine(field.distribution.row_mut(cell), 1.0, &[(1.0, work.row(0))]);
+            moments = moments.blend(1.0, &local.moments(&kinetics.gas), 1.0);
+        }
+        field.cells[cell] = CellState::of(&moments, &kinetics.gas);
+    }
+    field
+}
+
+impl Solver {
+    /// The places in a row of the values that are stored, function by function, with their nodes.
+    fn stored_places(&self) -> impl Iterator<Item = usize> + '_ {
+        let layout = self.scheme.kinetics.kernels.layout();
+        let nodes = || self.scheme.kinetics.set.real_nodes();
+        (0..layout.functions)
+            .flat_map(move |function| nodes().map(move |node| layout.index(node, function)))
+    }
+
+    fn advance(&mut self, time_step: f64) -> Result<Residuals, Divergence> {
+        let start = Instant::now();
+        let outcome = match &mut self.advance {
+            Advance::Transient(transient) => {
+                transient.step(&mut self.scheme, &mut self.field, time_step)
+            }
+            Advance::Steady(steady) => {
+                steady.iterate(&mut self.scheme, &mut self.field, &mut self.control)
+            }
+        };
+        self.busy_seconds += start.elapsed().as_secs_f64();
+        self.whole = outcome.is_ok();
+        outcome
+    }
+}
+
+impl Flow for Solver {
+    fn time_step(&mut self, cfl: f64) -> f64 {
+        cfl * longest_step(&self.scheme, &self.field)
+    }
+
+    fn step(&mut self, time_step: f64) -> Result<Residuals, Divergence> {
+        self.advance(time_step)
+    }
+
+    fn iterate(&mut self) -> Result<Residuals, Divergence> {
+        self.advance(0.0)
+    }
+
+    fn fields(&mut self) -> Vec<CellFields> {
+        if self.whole {
+            match self.advance {
+                Advance::Transient(_) => {
+                    let half_step = 0.5 * self.time_step(DEFAULT_CFL);
+                    self.scheme.transport.half_steps.fill(half_step);
+                }
+                Advance::Steady(_) => self.control.apply(&mut self.scheme),
+            }
+            self.idle_wait_seconds -= self.scheme.transport.wait_seconds();
+            self.scheme.pass(&mut self.field, |_, _, _| {});
+            self.idle_wait_seconds += self.scheme.transport.wait_seconds();
+        } else {
+            self.state_halo.exchange(
+                bytemuck::cast_slice_mut(&mut self.field.cells),
+                CellState::WIDTH,
+                |_| {},
+            );
+        }
+        (0..self.scheme.grid.owned)
+            .map(|cell| diagnostics::cell_fields(&self.scheme, &self.field.cells, cell))
+            .collect()
+    }
+
+    fn face_fluxes(&self) -> Vec<FaceFlux> {
+        diagnostics::face_fluxes(&self.scheme).collect()
+    }
+
+    fn boundary_totals(&self) -> Vec<BoundaryTotal> {
+        diagnostics::boundary_totals(&self.scheme, self.boundary_count, self.reference_pressure)
+    }
+
+    fn distribution(&self, owned_cell: usize) -> Distribution {
+        let (kinetics, row) = (
+            &self.scheme.kinetics,
+            self.field.distribution.row(owned_cell),
+        );
+        let (set, layout) = (&kinetics.set, kinetics.kernels.layout());
+        let mut nodes: Vec<usize> = set.real_nodes().collect();
+        nodes.sort_by(|&a, &b| {
+            set.nodes[a]
+                .partial_cmp(&set.nodes[b])
+                .unwrap_or(std::cmp::Ordering::Equal)
+        });
+        let values = |function: usize| {
+            nodes
+                .iter()
+                .map(|&node| row[layout.index(node, function)] / set.weights[node])
+                .collect()
+        };
+        let names = Layout::function_names(set.components, kinetics.gas.rotational_dof > 0);
+        Distribution {
+            components: set.components,
+            nodes: nodes.iter().map(|&node| set.nodes[node]).collect(),
+            weights: nodes.iter().map(|&node| set.weights[node]).collect(),
+            functions: names
+                .into_iter()
+                .enumerate()
+                .map(|(function, name)| (name, values(function)))
+                .collect(),
+        }
+    }
+
+    fn warnings(&mut self) -> Vec<String> {
+        diagnostics::warnings(&self.scheme, &self.field, self.automatic)
+    }
+
+    fn state_width(&self) -> usize {
+        CellState::WIDTH + Control::WIDTH + self.stored_places().count()
+    }
+
+    fn store(&self, owned_cell: usize, state: &mut [f64]) {
+        let (cell, rest) = state.split_at_mut(CellState::WIDTH);
+        let (control, values) = rest.split_at_mut(Control::WIDTH);
+        cell.copy_from_slice(bytemuck::cast_slice(
+            &self.field.cells[owned_cell..=owned_cell],
+        ));
+        control.copy_from_slice(&self.control.stored());
+        let row = self.field.distribution.row(owned_cell);
+        self.stored_places()
+            .zip(values)
+            .for_each(|(place, value)| *value = row[place]);
+    }
+
+    fn restore(&mut self, owned_cell: usize, state: &[f64]) {
+        let (cell, rest) = state.split_at(CellState::WIDTH);
+        let (control, values) = rest.split_at(Control::WIDTH);
+        self.field.cells[owned_cell] = bytemuck::cast_slice(cell)[0];
+        self.control = Control::restored(control);
+        let places: Vec<usize> = self.stored_places().collect();
+        let row = self.field.distribution.row_mut(owned_cell);
+        places
+            .into_iter()
+            .zip(values)
+            .for_each(|(place, &value)| row[place] = value);
+    }
+
+    fn timings(&self) -> Timings {
+        let (sweep_wait, macroscopic) = match &self.advance {
+            Advance::Transient(_) => (0.0, 0.0),
+            Advance::Steady(steady) => steady.seconds(),
+        };
+        let halo_wait = self.scheme.transport.wait_seconds() - self.idle_wait_seconds + sweep_wait;
+        Timings {
+            kernels: self.busy_seconds - halo_wait - macroscopic,
+            halo_wait,
+            macroscopic,
+        }
+    }
+
+    fn simd(&self) -> &'static str {
+        self.simd.name()
+    }
+}

@@ -1,0 +1,238 @@
+//! The choices that need the whole mesh. The root rank makes them and broadcasts the result.
+
+use super::expected::{self, Anchors};
+use super::{Boundary, Driver, Initial, Problem};
+use crate::kinetic::VelocityRequest;
+use crate::kinetic::kernels::Layout;
+use crate::kinetic::reflection::NodeFinder;
+use crate::kinetic::velocities::{Demand, VelocitySet};
+use crate::mesh::{Beyond, Face, Mesh};
+use crate::vector::{Vector, dot, norm, sub};
+use serde::{Deserialize, Serialize};
+
+/// Unit normals that differ by less are the same; mesh files round their coordinates.
+pub const SAME_NORMAL: f64 = 1e-9;
+
+/// More normals than this make a curved surface, not planes of symmetry.
+const MOST_PLANES: usize = 12;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Plan {
+    pub(super) set: VelocitySet,
+    pub(super) automatic: bool,
+    /// The outward normals of the planes of symmetry that map the velocity set onto itself.
+    pub(super) mirrors: Vec<Vector>,
+    /// The distance between walls, or the size of the body.
+    pub(super) size: f64,
+    /// The size of the departures from one uniform state that drive the flow.
+    pub(super) signal: f64,
+    functions: usize,
+    dimensions: usize,
+    steady: bool,
+}
+
+/// Why a problem cannot be solved as it is posed.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Refusal {
+    Velocities(String),
+    Boundary { index: usize, reason: String },
+}
+
+impl Plan {
+    pub fn new(problem: &Problem, mesh: &Mesh) -> Result<Plan, Refusal> {
+        let edge: Vec<(&Face, usize)> = (mesh.faces.iter())
+            .filter_map(|face| match face.beyond {
+                Beyond::Boundary(index) => Some((face, index as usize)),
+                Beyond::Cell(_) => None,
+            })
+            .collect();
+        check_walls(problem, &edge)?;
+        let faces_of = |wanted: fn(&Boundary) -> bool| -> Vec<&Face> {
+            edge.iter()
+                .filter(|(_, index)| wanted(&problem.boundaries[*index]))
+                .map(|&(face, _)| face)
+                .collect()
+        };
+        let walls = faces_of(Boundary::is_wall);
+        let planes = distinct_normals(&faces_of(|boundary| *boundary == Boundary::Symmetry));
+        let size = size(mesh, &walls);
+
+        let probes = expected::probes(problem, &planes, size);
+        let anchors = Anchors::of(problem);
+        let moving = probes
+            .iter()
+            .map(|probe| probe.velocity)
+            .chain([problem.acceleration]);
+        let components = moving
+            .filter_map(|velocity| velocity.iter().rposition(|&speed| speed != 0.0))
+            .max();
+        let bounding = faces_of(|boundary| *boundary != Boundary::Symmetry);
+        let varies = |axis: usize| {
+            let along = |normal: Vector| normal[axis].abs() > SAME_NORMAL;
+            let pushed = problem.acceleration[axis] != 0.0
+                || anchors.all().any(|state| state.velocity[axis] != 0.0);
+            bounding.iter().any(|face| along(face.normal))
+                || planes
+                    .iter()
+                    .any(|&normal| along(normal) && (pushed || !is_axis(normal)))
+                || matches!(
+                    (&problem.initial, axis),
+                    (Initial::Cells(_), _) | (Initial::Split { .. }, 0)
+                )
+        };
+        let paths = anchors
+            .gases
+            .iter()
+            .map(|state| problem.gas.mean_free_path(state.density, state.t_trans));
+        // A jet into vacuum ends rarefied however it begins.
+        let least = if problem.boundaries.contains(&Boundary::Vacuum) {
+            0.1 * size
+        } else {
+            0.0
+        };
+        let demand = Demand {
+            dimensions: mesh.dimensions,
+            components: components.map_or(1, |axis| axis + 1).max(mesh.dimensions),
+            active_axes: (0..mesh.dimensions).filter(|&axis| varies(axis)).collect(),
+            aligned_faces: mesh.faces.iter().all(|face| is_axis(face.normal)),
+            aligned_walls: !walls.is_empty() && walls.iter().all(|face| is_axis(face.normal)),
+            knudsen: paths.fold(least, f64::max) / size,
+            signal: expected::signal(&probes),
+            probes,
+        };
+
+        let set = VelocitySet::new(&problem.velocities, &demand).map_err(Refusal::Velocities)?;
+        check_crossings(&set, &walls)?;
+        let finder = (!planes.is_empty()).then(|| NodeFinder::new(&set));
+        let mirrors = planes
+            .into_iter()
+            .filter(|&normal| finder.iter().any(|finder| finder.mirror(normal).is_some()));
+        Ok(Plan {
+            mirrors: mirrors.collect(),
+            automatic: matches!(problem.velocities, VelocityRequest::Automatic(_)),
+            size,
+            signal: demand.signal,
+            functions: Layout::function_names(set.components, problem.gas.rotational_dof > 0).len(),
+            dimensions: mesh.dimensions,
+            steady: problem.driver == Driver::Steady,
+            set,
+        })
+    }
+
+    /// Resolved velocity components: 1, 2 or 3.
+    pub fn components(&self) -> usize {
+        self.set.components
+    }
+
+    pub fn velocity_nodes(&self) -> usize {
+        self.set.real_nodes().count()
+    }
+
+    /// The velocity set in a few words.
+    pub fn description(&self) -> String {
+        self.set.description.clone()
+    }
+
+    /// The memory that the solver needs for each cell of a rank, ghosts included.
+    pub fn bytes_per_cell(&self) -> usize {
+        let row = self.set.nodes.len() * self.functions * size_of::<f64>();
+        // A tenth of a copy more for the faces under way, the messages and the tables.
+        let (copies, macroscopic) = match self.steady {
+            true => (
+                2.1,
+                super::steady::bytes_per_cell(self.dimensions, self.set.components),
+            ),
+            false => (1.1, 0),
+        };
+        (copies * row as f64) as usize + 500 * (1 + self.dimensions) + macroscopic
+    }
+
+    /// Equal for two plans if and only if one can take the other's stored state.
+    pub fn fingerprint(&self) -> u64 {
+        // Rounded, since another machine's exp and sin may differ in the last bit.
+        let nodes = self.set.real_nodes().flat_map(|node| self.set.nodes[node]);
+        let words = nodes
+            .map(|speed| (speed * 1e5).round() as i64 as u64)
+            .chain([self.functions as u64]);
+        words.fold(0xcbf2_9ce4_8422_2325, |hash, word| {
+            (hash ^ word).wrapping_mul(0x0100_0000_01b3)
+        })
+    }
+}
+
+fn is_axis(normal: Vector) -> bool {
+    normal
+        .iter()
+        .filter(|component| component.abs() > SAME_NORMAL)
+        .count()
+        == 1
+}
+
+fn distinct_normals(faces: &[&Face]) -> Vec<Vector> {
+    let mut normals: Vec<Vector> = Vec::new();
+    for face in faces {
+        if normals.len() < MOST_PLANES
+            && normals
+                .iter()
+                .all(|&known| norm(sub(known, face.normal)) > SAME_NORMAL)
+        {
+            // Exactly along an axis where it is nearly so, since the velocity set is.
+            normals.push(if is_axis(face.normal) {
+                face.normal.map(f64::round)
+            } else {
+                face.normal
+            });
+        }
+    }
+    normals
+}
+
+/// The smallest of the reference length, the hydraulic diameter and the extent of the walls.
+fn size(mesh: &Mesh, walls: &[&Face]) -> f64 {
+    let volume: f64 = mesh.cells.iter().map(|cell| cell.volume).sum();
+    let area: f64 = walls.iter().map(|face| face.area).sum();
+    let extent = |axis: usize| {
+        let places = walls.iter().map(|face| face.centre[axis]);
+        places.clone().fold(f64::MIN, f64::max) - places.fold(f64::MAX, f64::min)
+    };
+    let lengths = [
+        2.0 * mesh.dimensions as f64 * volume / area,
+        (0..3).map(extent).fold(0.0, f64::max),
+    ];
+    lengths
+        .into_iter()
+        .filter(|&length| length > 0.0)
+        .fold(1.0, f64::min)
+}
+
+fn check_walls(problem: &Problem, edge: &[(&Face, usize)]) -> Result<(), Refusal> {
+    for &(face, index) in edge {
+        if let Boundary::Wall { velocity, .. } = problem.boundaries[index]
+            && dot(velocity, face.normal).abs() > 1e-4 * norm(velocity)
+        {
+            let reason = "the wall's velocity has a part normal to the wall, but the mesh does not move; \
+                          give a velocity along the wall, or move the gas instead";
+            return Err(Refusal::Boundary {
+                index,
+                reason: reason.to_owned(),
+            });
+        }
+    }
+    Ok(())
+}
+
+/// A wall needs molecules that reach it and molecules that leave it.
+fn check_crossings(set: &VelocitySet, walls: &[&Face]) -> Result<(), Refusal> {
+    let extremes = set.extreme_nodes();
+    let crossed = |face: &&Face| {
+        [1.0, -1.0]
+            .iter()
+            .all(|sign| extremes.iter().any(|&c| sign * dot(c, face.normal) > 1e-6))
+    };
+    match walls.iter().all(crossed) {
+        true => Ok(()),
+        false => Err(Refusal::Velocities(
+            "no velocity of the set moves toward, or none away from, one of the walls; let the set span both sides of zero".to_owned(),
+        )),
+    }
+}

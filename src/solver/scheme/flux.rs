@@ -1,0 +1,313 @@
+//! One pass over the mesh: the UGKS flux through every face, handed to each owned cell as soon as it has them all.
+
+use super::limiter::limiter;
+use super::schedule::{Schedule, Task};
+use super::{Across, Boundaries, CellState, Field, Grid, Kinetics, Scheme};
+use crate::kinetic::collision::{Target, relax};
+use crate::kinetic::kernels::{FaceValue, Foot, Heading, MAX_FACES, Neighbour};
+use crate::kinetic::moments::{Conserved, Local, Moments};
+use crate::kinetic::rows::Rows;
+use crate::mesh::Beyond;
+use crate::parallel::{Halo, Part, World};
+use crate::vector::{ZERO, scale};
+use std::collections::HashMap;
+
+/// What a pass leaves behind at a face.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct FaceResult {
+    /// Of W, per unit area, out of the owner.
+    pub flux: Conserved,
+    /// The share x/(1 + x) of the face's distribution that is the target's.
+    pub equilibrium_share: f64,
+}
+
+/// What leaves one cell, per unit volume and time.
+pub struct Outflow<'a> {
+    pub cell: usize,
+    pub faces: &'a [FaceValue<'a>],
+    pub conserved: Conserved,
+    /// The cell's state before the pass.
+    pub state: &'a CellState,
+}
+
+pub struct Transport {
+    /// Δt/2 of each face.
+    pub half_steps: Vec<f64>,
+    /// The factor on each cell's gradient in the last pass.
+    pub limiters: Vec<f64>,
+    /// 1 for the scheme as it is. Less blends in first order.
+    pub sharpness: f64,
+    pub results: Vec<FaceResult>,
+    schedule: Schedule,
+    face_rows: Rows,
+    /// A cell's images in the planes of symmetry that it touches.
+    images: Rows,
+    /// Tables of headings, the first of which is all `Along`. Faces with one normal share one.
+    headings: Vec<Heading>,
+    heading_tables: Vec<u32>,
+    distribution_halo: Halo,
+    state_halo: Halo,
+}
+
+/// What a face's relaxation leaves.
+pub struct RelaxedFace {
+    pub moments: Moments,
+    pub local: Local,
+    pub equilibrium_share: f64,
+}
+
+/// Turns the foot values in `row` into the face's distribution, relax(foot, Δt/2).
+pub fn relax_face(kinetics: &Kinetics, row: &mut [f64], half_step: f64) -> RelaxedFace {
+    let gas = &kinetics.gas;
+    let mut moments = kinetics.kernels.moments(row);
+    if let Some(pushed) = kinetics.add_force(row, &moments, half_step) {
+        moments = moments.blend(1.0, &pushed, 1.0);
+    }
+    let foot = moments.local(gas);
+    // No gas, or too little to have a temperature, has no collisions.
+    if !foot.is_physical() {
+        return RelaxedFace {
+            moments,
+            local: foot,
+            equilibrium_share: 0.0,
+        };
+    }
+    let (local, collisions) = relax(&foot, half_step, gas);
+    let keep = collisions.tau / (collisions.tau + half_step);
+    let equilibrium_share = half_step / (collisions.tau + half_step);
+    kinetics.kernels.add_target(
+        row,
+        keep,
+        &Target::new(&local, &collisions, gas).times(equilibrium_share),
+    );
+    RelaxedFace {
+        moments: local.moments(gas),
+        local,
+        equilibrium_share,
+    }
+}
+
+impl Transport {
+    pub fn new(grid: &Grid, kinetics: &Kinetics, part: &Part, world: &World) -> Transport {
+        let order: Vec<u32> = (0..grid.owned as u32).collect();
+        let schedule = Schedule::new(grid, &order);
+        let vectors = kinetics.set.nodes.chunks(kinetics.kernels.layout().lanes);
+        let mut headings = vec![Heading::Along; vectors.len()];
+        let mut tables: HashMap<[i64; 3], u32> = HashMap::new();
+        let mut heading_tables = vec![0; grid.faces.len()];
+        for (index, face) in grid.faces.iter().enumerate() {
+            if matches!(face.beyond, Beyond::Cell(_)) && schedule.slots[index].is_some() {
+                let next = tables.len() as u32 + 1;
+                heading_tables[index] = *tables
+                    .entry(face.normal.map(|n| (n * 1e14).round() as i64))
+                    .or_insert_with(|| {
+                        headings.extend(
+                            vectors
+                                .clone()
+                                .map(|velocities| Heading::of(velocities, face.normal)),
+                        );
+                        next
+                    });
+            }
+        }
+        Transport {
+            half_steps: vec![0.0; grid.faces.len()],
+            limiters: vec![1.0; grid.cells()],
+            sharpness: 1.0,
+            results: vec![FaceResult::default(); grid.faces.len()],
+            face_rows: kinetics.rows(schedule.slot_count.max(1)),
+            images: kinetics.rows(MAX_FACES),
+            schedule,
+            headings,
+            heading_tables,
+            distribution_halo: Halo::new(world, part),
+            state_halo: Halo::new(world, part),
+        }
+    }
+
+    /// Gives each face the shorter of its cells' own time steps.
+    pub fn use_local_steps(&mut self, grid: &Grid, cfl: f64) {
+        for (half_step, face) in self.half_steps.iter_mut().zip(&grid.faces) {
+            let other = if let Beyond::Cell(other) = face.beyond {
+                other
+            } else {
+                face.owner
+            };
+            *half_step = 0.5
+                * cfl
+                * grid.crossing_times[face.owner as usize].min(grid.crossing_times[other as usize]);
+        }
+    }
+
+    pub fn wait_seconds(&self) -> f64 {
+        self.distribution_halo.wait_seconds() + self.state_halo.wait_seconds()
+    }
+
+    fn trace(
+        &mut self,
+        cell: usize,
+        grid: &Grid,
+        kinetics: &Kinetics,
+        boundaries: &Boundaries,
+        field: &Field,
+    ) {
+        let (sides, own) = (grid.sides(cell), field.distribution.row(cell));
+        let layout = kinetics.kernels.layout();
+        let limiter = self.sharpness * limiter(grid, &field.cells, cell);
+        self.limiters[cell] = limiter;
+        for (index, side) in sides.iter().enumerate() {
+            if let Across::Mirror(plane) = side.across {
+                boundaries.mirrors[plane].apply(layout, own, self.images.row_mut(index));
+            }
+        }
+
+        let vectors = layout.nodes / layout.lanes;
+        let mut neighbours = [Neighbour::default(); MAX_FACES];
+        // A face that no owned cell touches is left so: nothing leaves through it.
+        let mut feet = [Foot {
+            slot: 0,
+            offset: ZERO,
+            half_step: 0.0,
+            normal: ZERO,
+            headings: &self.headings[..vectors],
+            leaving: Heading::Against,
+            second: false,
+        }; MAX_FACES];
+        for (index, side) in sides.iter().enumerate() {
+            let row = match side.across {
+                Across::Cell(other) => field.distribution.row(other),
+                Across::Mirror(_) => self.images.row(index),
+                Across::Nothing => own,
+            };
+            neighbours[index] = Neighbour {
+                row,
+                weight: scale(side.weight, limiter),
+            };
+            if let Some(slot) = self.schedule.slots[side.face] {
+                feet[index] = Foot {
+                    slot: slot as usize,
+                    offset: side.offset,
+                    half_step: self.half_steps[side.face],
+                    normal: side.normal,
+                    headings: &self.headings[self.heading_tables[side.face] as usize * vectors..]
+                        [..vectors],
+                    leaving: if side.is_owner {
+                        Heading::Along
+                    } else {
+                        Heading::Against
+                    },
+                    second: self.schedule.second[grid.first_side(cell) + index],
+                };
+            }
+        }
+        let count = sides.len();
+        kinetics.kernels.trace(
+            grid.dimensions,
+            own,
+            &neighbours[..count],
+            &feet[..count],
+            &mut self.face_rows,
+        );
+    }
+
+    fn slot(&self, face: usize) -> usize {
+        self.schedule.slots[face].expect("a face of an owned cell has a row") as usize
+    }
+}
+
+impl Scheme {
+    /// Collective. `collect` gets each owned cell's outflow and its distribution, which it may then overwrite.
+    pub fn pass(
+        &mut self,
+        field: &mut Field,
+        mut collect: impl FnMut(&Kinetics, &Outflow, &mut [f64]),
+    ) {
+        let Scheme {
+            kinetics,
+            grid,
+            boundaries,
+            transport,
+            ..
+        } = self;
+        let (owned, width) = (grid.owned, field.distribution.width());
+        transport
+            .distribution_halo
+            .post(&field.distribution.all()[..owned * width], width);
+        transport.state_halo.post(
+            bytemuck::cast_slice(&field.cells[..owned]),
+            CellState::WIDTH,
+        );
+        let mut travelling = true;
+
+        for index in 0..transport.schedule.tasks.len() {
+            if travelling && index % 64 == 0 {
+                transport.distribution_halo.progress();
+            }
+            match transport.schedule.tasks[index] {
+                Task::AwaitGhosts => {
+                    transport
+                        .distribution_halo
+                        .finish(&mut field.distribution.all_mut()[owned * width..]);
+                    transport
+                        .state_halo
+                        .finish(bytemuck::cast_slice_mut(&mut field.cells[owned..]));
+                    travelling = false;
+                }
+                Task::Trace(cell) => {
+                    transport.trace(cell as usize, grid, kinetics, boundaries, field)
+                }
+                Task::Finish(face) => {
+                    let face = face as usize;
+                    let (slot, half_step) = (transport.slot(face), transport.half_steps[face]);
+                    let row = transport.face_rows.row_mut(slot);
+                    transport.results[face] = match grid.faces[face].beyond {
+                        Beyond::Cell(_) => {
+                            relax_face(kinetics, row, half_step).result(grid.faces[face].normal)
+                        }
+                        Beyond::Boundary(_) => {
+                            boundaries.finish(face, kinetics, field, row, half_step)
+                        }
+                    };
+                }
+                Task::Collect(cell) => {
+                    let cell = cell as usize;
+                    let sides = grid.sides(cell);
+                    let (mut faces, mut conserved) = ([FaceValue::default(); MAX_FACES], [0.0; 6]);
+                    for (value, side) in faces.iter_mut().zip(sides) {
+                        let row = transport.face_rows.row(transport.slot(side.face));
+                        *value = FaceValue {
+                            row,
+                            normal: scale(side.normal, side.exposure),
+                        };
+                        let factor = if side.is_owner {
+                            side.exposure
+                        } else {
+                            -side.exposure
+                        };
+                        for (sum, flux) in
+                            conserved.iter_mut().zip(transport.results[side.face].flux)
+                        {
+                            *sum += factor * flux;
+                        }
+                    }
+                    let outflow = Outflow {
+                        cell,
+                        faces: &faces[..sides.len()],
+                        conserved,
+                        state: &field.cells[cell],
+                    };
+                    collect(kinetics, &outflow, field.distribution.row_mut(cell));
+                }
+            }
+        }
+    }
+}
+
+impl RelaxedFace {
+    pub fn result(&self, normal: crate::vector::Vector) -> FaceResult {
+        FaceResult {
+            flux: self.moments.flux(normal),
+            equilibrium_share: self.equilibrium_share,
+        }
+    }
+}

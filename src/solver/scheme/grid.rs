@@ -1,0 +1,224 @@
+//! A rank's cells as the scheme sees them: each with its sides, its gradient stencil and its stable time step.
+
+use crate::kinetic::reflection::reflect;
+use crate::mesh::{Beyond, Face};
+use crate::parallel::Part;
+use crate::solver::plan::SAME_NORMAL;
+use crate::solver::{Boundary, Plan, Problem};
+use crate::vector::{Vector, ZERO, add, dot, norm, scale, sub};
+use nalgebra::{Matrix3, Vector3};
+
+/// What gives a cell's gradient a value beyond one of its sides.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Across {
+    Cell(usize),
+    /// The cell's own image in this one of the plan's mirrors.
+    Mirror(usize),
+    Nothing,
+}
+
+/// A face as one of its cells sees it.
+#[derive(Clone, Copy, Debug)]
+pub struct Side {
+    pub face: usize,
+    pub is_owner: bool,
+    pub across: Across,
+    /// Of unit length, out of the cell.
+    pub normal: Vector,
+    /// The face's area over the cell's volume.
+    pub exposure: f64,
+    /// From the cell's centre to the face's.
+    pub offset: Vector,
+    /// From the cell's centre to the one across.
+    pub reach: Vector,
+    /// The gradient is the sum over sides of weight · (value across − own value).
+    pub weight: Vector,
+}
+
+pub struct Grid {
+    pub dimensions: usize,
+    pub owned: usize,
+    pub centres: Vec<Vector>,
+    pub volumes: Vec<f64>,
+    pub faces: Vec<Face>,
+    pub global_cells: Vec<u32>,
+    pub global_faces: Vec<u32>,
+    /// The time in which the fastest molecules would empty each cell.
+    pub crossing_times: Vec<f64>,
+    /// Neighbours less the unknowns of the gradient: the freedom in which a fit can miss.
+    pub spare_neighbours: Vec<u8>,
+    sides: Vec<Side>,
+    starts: Vec<usize>,
+}
+
+impl Grid {
+    pub fn new(part: &Part, problem: &Problem, plan: &Plan) -> Grid {
+        let mut grid = Grid {
+            dimensions: part.dimensions,
+            owned: part.owned,
+            centres: part.cells.iter().map(|cell| cell.centre).collect(),
+            volumes: part.cells.iter().map(|cell| cell.volume).collect(),
+            faces: part.faces.clone(),
+            global_cells: part.global_cells.clone(),
+            global_faces: part.global_faces.clone(),
+            crossing_times: Vec::new(),
+            spare_neighbours: Vec::new(),
+            sides: Vec::with_capacity(part.cells.iter().map(|cell| cell.faces.len()).sum()),
+            starts: vec![0],
+        };
+        let fastest = plan.set.extreme_nodes();
+        for (index, cell) in part.cells.iter().enumerate() {
+            let start = grid.sides.len();
+            for (position, &face) in cell.faces.iter().enumerate() {
+                let is_owner = part.faces[face as usize].owner as usize == index
+                    && !cell.faces[..position].contains(&face);
+                grid.sides
+                    .push(grid.side(index, face as usize, is_owner, problem, plan));
+            }
+            let sides = &mut grid.sides[start..];
+            grid.spare_neighbours.push(fit_gradient(sides));
+            let outflow = |&c: &Vector| {
+                sides
+                    .iter()
+                    .map(|side| side.exposure * dot(c, side.normal).max(0.0))
+                    .sum()
+            };
+            grid.crossing_times
+                .push(1.0 / fastest.iter().map(outflow).fold(0.0, f64::max));
+            grid.starts.push(grid.sides.len());
+        }
+        grid
+    }
+
+    /// Ghosts included.
+    pub fn cells(&self) -> usize {
+        self.centres.len()
+    }
+
+    /// None for an outer ghost.
+    pub fn sides(&self, cell: usize) -> &[Side] {
+        &self.sides[self.starts[cell]..self.starts[cell + 1]]
+    }
+
+    /// The place of a cell's first side in a list of all cells' sides.
+    pub fn first_side(&self, cell: usize) -> usize {
+        self.starts[cell]
+    }
+
+    /// The owned cells on the two sides of a face; one cell may be on both.
+    pub fn owned_beside(&self, face: usize) -> impl Iterator<Item = usize> + '_ {
+        let Face { owner, beyond, .. } = self.faces[face];
+        let other = if let Beyond::Cell(cell) = beyond {
+            Some(cell)
+        } else {
+            None
+        };
+        [Some(owner), other]
+            .into_iter()
+            .flatten()
+            .map(|cell| cell as usize)
+            .filter(|&cell| cell < self.owned)
+    }
+
+    /// The least-squares gradients of `N` quantities, given how each differs across a side.
+    pub fn gradient<const N: usize>(
+        &self,
+        cell: usize,
+        difference: impl Fn(&Side) -> [f64; N],
+    ) -> [Vector; N] {
+        let mut gradient = [ZERO; N];
+        for side in self.sides(cell) {
+            for (sum, change) in gradient.iter_mut().zip(difference(side)) {
+                *sum = add(*sum, scale(side.weight, change));
+            }
+        }
+        gradient
+    }
+
+    fn side(
+        &self,
+        cell: usize,
+        index: usize,
+        is_owner: bool,
+        problem: &Problem,
+        plan: &Plan,
+    ) -> Side {
+        let face = &self.faces[index];
+        let from_owner = sub(face.centre, self.centres[face.owner as usize]);
+        let (across, reach) = match face.beyond {
+            Beyond::Cell(other) => {
+                let reach = sub(
+                    add(self.centres[other as usize], face.shift),
+                    self.centres[face.owner as usize],
+                );
+                (
+                    Across::Cell(if is_owner { other } else { face.owner } as usize),
+                    reach,
+                )
+            }
+            Beyond::Boundary(boundary) => {
+                let plane = plan
+                    .mirrors
+                    .iter()
+                    .position(|&normal| norm(sub(normal, face.normal)) <= 2.0 * SAME_NORMAL);
+                match plane.filter(|_| problem.boundaries[boundary as usize] == Boundary::Symmetry)
+                {
+                    Some(plane) => (
+                        Across::Mirror(plane),
+                        sub(from_owner, reflect(from_owner, face.normal)),
+                    ),
+                    None => (Across::Nothing, ZERO),
+                }
+            }
+        };
+        let sign = if is_owner { 1.0 } else { -1.0 };
+        Side {
+            face: index,
+            is_owner,
+            across,
+            normal: scale(face.normal, sign),
+            exposure: face.area / self.volumes[cell],
+            offset: if is_owner {
+                from_owner
+            } else {
+                sub(from_owner, reach)
+            },
+            reach: scale(reach, sign),
+            weight: ZERO,
+        }
+    }
+}
+
+/// Sets the weights of a least-squares fit by inverse distance, and returns how many neighbours it has to spare.
+fn fit_gradient(sides: &mut [Side]) -> u8 {
+    /// A direction that the neighbours span less than this gets no gradient, which would be mostly noise.
+    const WEAKEST: f64 = 0.02;
+    let scaled = |side: &Side| Vector3::from(side.reach) / dot(side.reach, side.reach);
+    let mut spread = Matrix3::zeros();
+    let mut spare: u8 = 0;
+    for side in sides.iter().filter(|side| side.across != Across::Nothing) {
+        spread += scaled(side) * Vector3::from(side.reach).transpose();
+        spare += 1;
+    }
+    let eigen = spread.symmetric_eigen();
+    let mut inverse = Matrix3::zeros();
+    for (axis, &value) in eigen.eigenvectors.column_iter().zip(&eigen.eigenvalues) {
+        // Long thin cells span their width weakly, but have neighbours to spare.
+        let least = if sides.iter().any(|side| side.across == Across::Nothing) {
+            WEAKEST
+        } else {
+            1e-9
+        };
+        if value > least {
+            inverse += axis * axis.transpose() / value;
+            spare = spare.saturating_sub(1);
+        }
+    }
+    for side in sides
+        .iter_mut()
+        .filter(|side| side.across != Across::Nothing)
+    {
+        side.weight = (inverse * scaled(side)).into();
+    }
+    spare
+}

@@ -1,0 +1,142 @@
+//! The order of a pass over the mesh, worked out once.
+//!
+//! A face needs a row only from when the first of its cells is reconstructed until both have taken its flux. A cell
+//! takes its fluxes when all its neighbours are reconstructed, and so nobody reads it again: it can be updated in place.
+
+use super::{Across, Grid};
+use crate::mesh::Beyond;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Task {
+    /// Reconstruct a cell, and write its share of its faces.
+    Trace(u32),
+    /// Both shares are there: relax the face, or apply its boundary.
+    Finish(u32),
+    /// All of a cell's faces are finished.
+    Collect(u32),
+    /// The ghosts are needed from here on.
+    AwaitGhosts,
+}
+
+pub struct Schedule {
+    pub tasks: Vec<Task>,
+    /// Each face's row, unless it touches no owned cell.
+    pub slots: Vec<Option<u32>>,
+    pub slot_count: usize,
+    /// For each side, whether the other side of its face is traced before it.
+    pub second: Vec<bool>,
+}
+
+/// The share of the cells that is worked on while the halo travels. The rim's faces stay open for so long.
+const OVERLAP: f64 = 0.25;
+
+impl Schedule {
+    pub fn new(grid: &Grid, order: &[u32]) -> Schedule {
+        let ghosts_of = |cell: u32| {
+            grid.sides(cell as usize)
+                .iter()
+                .filter_map(|side| match side.across {
+                    Across::Cell(other) if other >= grid.owned => Some(other),
+                    _ => None,
+                })
+        };
+        let (early, late) = order.split_at((OVERLAP * order.len() as f64) as usize);
+        let (rim, inside): (Vec<u32>, Vec<u32>) = early
+            .iter()
+            .partition(|&&cell| ghosts_of(cell).next().is_some());
+
+        let mut builder = Builder::new(grid);
+        for cell in inside {
+            builder.trace(cell as usize);
+        }
+        builder.schedule.tasks.push(Task::AwaitGhosts);
+        for &cell in rim.iter().chain(late) {
+            ghosts_of(cell).for_each(|ghost| builder.trace(ghost));
+            builder.trace(cell as usize);
+        }
+        builder.schedule
+    }
+}
+
+struct Builder<'a> {
+    grid: &'a Grid,
+    schedule: Schedule,
+    traced: Vec<bool>,
+    /// For each face, the owned sides that have yet to take its flux.
+    readers: Vec<u8>,
+    /// For each owned cell, its sides that are not finished.
+    open_sides: Vec<usize>,
+    /// The last to be freed is the first to be used again, while it is still in the cache.
+    free_slots: Vec<u32>,
+}
+
+impl<'a> Builder<'a> {
+    fn new(grid: &'a Grid) -> Builder<'a> {
+        Builder {
+            grid,
+            schedule: Schedule {
+                tasks: Vec::new(),
+                slots: vec![None; grid.faces.len()],
+                slot_count: 0,
+                second: vec![false; grid.first_side(grid.cells())],
+            },
+            traced: vec![false; grid.cells()],
+            readers: (0..grid.faces.len())
+                .map(|face| grid.owned_beside(face).count() as u8)
+                .collect(),
+            open_sides: (0..grid.owned).map(|cell| grid.sides(cell).len()).collect(),
+            free_slots: Vec::new(),
+        }
+    }
+
+    fn trace(&mut self, cell: usize) {
+        if std::mem::replace(&mut self.traced[cell], true) {
+            return;
+        }
+        let grid = self.grid;
+        self.schedule.tasks.push(Task::Trace(cell as u32));
+        let mut finished = Vec::new();
+        for (index, side) in grid
+            .sides(cell)
+            .iter()
+            .enumerate()
+            .filter(|(_, side)| self.readers[side.face] > 0)
+        {
+            let second = self.schedule.slots[side.face].is_some();
+            self.schedule.second[grid.first_side(cell) + index] = second;
+            if !second {
+                let slot = self
+                    .free_slots
+                    .pop()
+                    .unwrap_or(self.schedule.slot_count as u32);
+                self.schedule.slot_count = self.schedule.slot_count.max(slot as usize + 1);
+                self.schedule.slots[side.face] = Some(slot);
+            }
+            if second || matches!(grid.faces[side.face].beyond, Beyond::Boundary(_)) {
+                finished.push(side.face);
+            }
+        }
+        if grid.dimensions == 0 {
+            self.collect(cell);
+        }
+        for face in finished {
+            self.schedule.tasks.push(Task::Finish(face as u32));
+            for beside in grid.owned_beside(face) {
+                self.open_sides[beside] -= 1;
+                if self.open_sides[beside] == 0 {
+                    self.collect(beside);
+                }
+            }
+        }
+    }
+
+    fn collect(&mut self, cell: usize) {
+        self.schedule.tasks.push(Task::Collect(cell as u32));
+        for side in self.grid.sides(cell) {
+            self.readers[side.face] -= 1;
+            if self.readers[side.face] == 0 {
+                self.free_slots.extend(self.schedule.slots[side.face]);
+            }
+        }
+    }
+}

@@ -1,0 +1,136 @@
+//! The time step.
+
+use super::scheme::{CellState, Field, Kinetics, Outflow, Scheme};
+use super::{Divergence, Residuals, diagnostics};
+use crate::kinetic::collision::{Collisions, Target, relax};
+use crate::kinetic::moments::{Conserved, ENERGY, Local, MASS, MOMENTUM, R, ROTATION, momentum};
+use crate::vector::{add, dot, scale};
+
+/// A 0-D step at a CFL number of 1, in relaxation times.
+const POINT_STEP: f64 = 0.025;
+
+pub struct Transient {
+    /// The states after the step under way. They replace the field's only if all are good.
+    next: Vec<CellState>,
+}
+
+impl Transient {
+    pub fn new(scheme: &Scheme) -> Transient {
+        Transient {
+            next: vec![CellState::default(); scheme.grid.cells()],
+        }
+    }
+
+    pub fn step(
+        &mut self,
+        scheme: &mut Scheme,
+        field: &mut Field,
+        step: f64,
+    ) -> Result<Residuals, Divergence> {
+        scheme.transport.half_steps.fill(0.5 * step);
+        scheme.pass(field, |kinetics, outflow, row| {
+            self.next[outflow.cell] = advance(kinetics, outflow, row, step)
+        });
+
+        let owned = scheme.grid.owned;
+        let pairs = field.cells[..owned].iter().zip(&self.next);
+        let change = diagnostics::largest_changes(
+            &scheme.world,
+            pairs.map(|(old, new)| (&old.conserved, new)),
+        );
+        if change.iter().any(|rate| !rate.is_finite()) {
+            return Err(diagnostics::divergence(scheme, &self.next, false));
+        }
+        std::mem::swap(&mut field.cells, &mut self.next);
+        Ok(Residuals {
+            change: change.map(|value| value / step),
+            error: 0.0,
+            passes: 1,
+        })
+    }
+}
+
+/// Collective. The longest step at a CFL number of 1.
+pub fn longest_step(scheme: &Scheme, field: &Field) -> f64 {
+    let (grid, gas) = (&scheme.grid, &scheme.kinetics.gas);
+    let of_cell = |cell: usize| match grid.dimensions {
+        0 => POINT_STEP * Collisions::of(&field.cells[cell].local, gas).tau,
+        _ => grid.crossing_times[cell],
+    };
+    let mut step = [(0..grid.owned).map(of_cell).fold(f64::MAX, f64::min)];
+    scheme.world.min(&mut step);
+    step[0]
+}
+
+/// The weight of the old collision term: ½ for a short step, as the trapezoidal rule has it, and 1/x for a long one.
+fn explicit_share(x: f64) -> f64 {
+    if x < 0.01 {
+        0.5 - x / 12.0 * (1.0 - x * x / 60.0)
+    } else {
+        1.0 / x - 1.0 / x.exp_m1()
+    }
+}
+
+/// The rotational energy that collisions add, per unit volume and time.
+pub fn rotational_heating(local: &Local, collisions: &Collisions, kinetics: &Kinetics) -> f64 {
+    let lag = kinetics.gas.mean_temperature(local.t_trans, local.t_rot) - local.t_rot;
+    0.5 * kinetics.gas.nu() * R * local.density * lag / (collisions.z * collisions.tau)
+}
+
+/// Advances one cell. `row` goes from fⁿ to fⁿ⁺¹.
+fn advance(kinetics: &Kinetics, outflow: &Outflow, row: &mut [f64], step: f64) -> CellState {
+    let (gas, kernels, old) = (&kinetics.gas, &kinetics.kernels, outflow.state);
+    let collisions = Collisions::of(&old.local, gas);
+    let explicit = step * explicit_share(step / collisions.tau);
+    let old_share = explicit / collisions.tau;
+    let old_target = Target::new(&old.local, &collisions, gas);
+
+    // 1. W, by the moments of the flux.
+    let mut conserved: Conserved =
+        std::array::from_fn(|k| old.conserved[k] - step * outflow.conserved[k]);
+    conserved[ROTATION] += explicit * rotational_heating(&old.local, &collisions, kinetics);
+    let kick = scale(kinetics.acceleration, step);
+    let gain = scale(kick, 0.5 * (old.conserved[MASS] + conserved[MASS]));
+    for axis in 0..3 {
+        conserved[MOMENTUM + axis] += gain[axis];
+    }
+    conserved[ENERGY] += 0.5 * dot(kick, add(momentum(&old.conserved), momentum(&conserved)));
+
+    // 2. f* = fⁿ − Δt div(flux) + βΔt (gⁿ − fⁿ)/τⁿ. Its stress and heat fluxes are needed now, but gⁿ itself not yet.
+    kernels.subtract_outflow(row, 1.0 - old_share, step, outflow.faces);
+    if kinetics.acceleration != crate::vector::ZERO {
+        let before = old.local.moments(gas);
+        kinetics.add_force(row, &before.blend(1.0, &before.kicked(kick), 0.5), step);
+    }
+    let carried = kernels
+        .moments(row)
+        .blend(1.0, &old_target.moments(), old_share)
+        .local(gas);
+    let starred = Local {
+        stress: carried.stress,
+        q_trans: carried.q_trans,
+        q_rot: carried.q_rot,
+        ..Local::of(&conserved, gas)
+    };
+    if !starred.is_physical() {
+        return CellState {
+            conserved,
+            local: starred,
+        };
+    }
+
+    // 3. fⁿ⁺¹ = relax(f*, (1 − β)Δt), less the error that the quadrature makes in the targets.
+    let implicit = step - explicit;
+    let (local, collisions) = relax(&starred, implicit, gas);
+    let keep = collisions.tau / (collisions.tau + implicit);
+    kernels.add_target(row, keep, &old_target.times(keep * old_share));
+    kernels.add_target(
+        row,
+        1.0,
+        &Target::new(&local, &collisions, gas).times(keep * implicit / collisions.tau),
+    );
+    let moments = local.moments(gas);
+    kinetics.conserve(row, &moments, &local);
+    conserved[ROTATION] = moments.rot;
+    CellState { conserved, local }
+}
