@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-import gmsh  # type: ignore[import-untyped, import-not-found, unused-ignore]
+import gmsh
 
 FOLDER = Path(__file__).parent
 geo = gmsh.model.geo
