@@ -13,10 +13,18 @@ pub fn decode(bytes: &[u8]) -> String {
         (Some((marked, _)), _) => marked,
         (None, [1..=255, 0, _, 0, ..]) => UTF_16LE,
         (None, [0, 1..=255, 0, _, ..]) => UTF_16BE,
-        _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
+        _ => UTF_8,
     };
-    let (text, _) = encoding.decode_without_bom_handling(bytes);
+    let mut text = String::new();
+    if encoding == UTF_8 {
+        // A file that has been through two editors may be UTF-8 in all but one comment.
+        for chunk in bytes.utf8_chunks() {
+            text += chunk.valid();
+            text += &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
+        }
+    } else {
+        text += &encoding.decode_without_bom_handling(bytes).0;
+    }
     text.trim_start_matches('\u{feff}')
         .trim_end_matches(['\u{1a}', '\0'])
         .replace("\r\r\n", "\n")
@@ -289,6 +297,7 @@ mod tests {
         ] {
             assert_eq!(decode(&bytes), text);
         }
+        assert_eq!(decode(b"\xc3\xa9 # \xb0"), "é # °");
     }
 
     #[test]

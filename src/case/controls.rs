@@ -4,7 +4,7 @@ use super::mistakes::Mistakes;
 use super::tree::Node;
 use crate::gas::Kernel;
 use crate::kinetic::{Resolution, Rule, VelocityRequest};
-use crate::solver::particles;
+use crate::solver::{DEFAULT_CFL, particles};
 use crate::text::Columns;
 use crate::vector;
 use std::path::Path;
@@ -71,7 +71,7 @@ pub fn controls(case: &Node, time_unit: f64, mistakes: &mut Mistakes) -> Control
                 max_iterations: solver.count("max_iterations").unwrap_or(0),
             },
         },
-        cfl: solver.number("cfl"),
+        cfl: solver.optional("cfl").unwrap_or(DEFAULT_CFL),
         time_step: time(solver, "time_step"),
         snapshot_interval: time(output, "interval").filter(|_| kind != "steady"),
         history_every: output.count("history_every"),

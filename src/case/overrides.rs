@@ -115,7 +115,11 @@ fn set(
         return Ok(());
     }
     if let Some(Form::Table(layout)) = form {
-        node.retain(|own, _| !layout.are_rivals(own, name));
+        // Naming a file implies its kind.
+        let is_implied = |own: &str, kind: &Node| {
+            name == "file" && own == "kind" && matches!(kind.origin, Origin::Line(_))
+        };
+        node.retain(|own, value| !layout.are_rivals(own, name) && !is_implied(own, value));
     }
     let is_new = !node.has(name);
     let child = node.table(name);

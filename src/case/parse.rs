@@ -6,7 +6,8 @@ use toml::de::{DeTable, DeValue};
 
 /// As much of the document as can be read.
 pub fn document(text: &str, mistakes: &mut Mistakes) -> Node {
-    let text = &plain_spaces(text);
+    let mended = DeTable::parse(text).is_err().then(|| plain_spaces(text));
+    let text = mended.as_deref().unwrap_or(text);
     let breaks: Vec<usize> = text.match_indices('\n').map(|(offset, _)| offset).collect();
     let line_at = |offset: usize| 1 + breaks.partition_point(|&end| end < offset);
     let lines: Vec<&str> = text.lines().collect();

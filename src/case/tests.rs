@@ -366,7 +366,7 @@ fn assert_runs_again(case: &Case) {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 1000, ..Default::default() })]
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, cases: 1000, ..Default::default() })]
 
     #[test]
     fn any_settings_are_refused_or_give_a_case_that_runs_again(settings in prop::collection::vec(setting(), 1..3)) {

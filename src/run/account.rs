@@ -7,6 +7,7 @@ use crate::solver::Timings;
 use crate::vector;
 use serde::Serialize;
 use serde_json::{Map, Value, json};
+use std::time::Instant;
 
 /// The Knudsen, Mach and Reynolds numbers of the reference state.
 fn numbers(case: &Case) -> [f64; 3] {
@@ -100,15 +101,26 @@ pub struct Account {
     pub load_imbalance: f64,
 }
 
-impl Account {
-    /// Collective. `marching` is the time since the set-up, of which `solving` was in the solver.
-    pub fn new(
-        timings: Timings,
-        set_up: f64,
-        solving: f64,
-        marching: f64,
-        world: &World,
-    ) -> Account {
+pub struct Clock {
+    marching_since: Instant,
+    set_up: f64,
+    /// The run's `solve_seconds` by then.
+    solved: f64,
+}
+
+impl Clock {
+    pub fn after_set_up(launched: Instant, solved: f64) -> Clock {
+        Clock {
+            marching_since: Instant::now(),
+            set_up: launched.elapsed().as_secs_f64(),
+            solved,
+        }
+    }
+
+    /// Collective.
+    pub fn account(&self, timings: Timings, solve_seconds: f64, world: &World) -> Account {
+        let (set_up, solving) = (self.set_up, solve_seconds - self.solved);
+        let marching = self.marching_since.elapsed().as_secs_f64();
         let mut busiest = [timings.kernels];
         world.max(&mut busiest);
         let mut sums = [
@@ -136,7 +148,9 @@ impl Account {
             },
         }
     }
+}
 
+impl Account {
     pub fn line(&self) -> String {
         let parts = [
             ("set-up", self.set_up),

@@ -20,9 +20,29 @@ pub struct Counters {
     pub iterations: u64,
     pub time: f64,
     pub solve_seconds: f64,
-    /// How the run ended, once its results were written.
-    pub ended: Option<Status>,
     pub marks: Marks,
+    pub ended: Option<Ended>,
+}
+
+/// How a run ended, once its results were written.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Ended {
+    pub status: Status,
+    /// Of the resolved case.
+    pub checksum: u32,
+    /// With the last step's row of the history, which a run that goes on drops.
+    pub marks: Marks,
+}
+
+impl Counters {
+    /// Whether a transient run has no step left to take.
+    pub fn have_reached(&self, goal: Goal) -> bool {
+        match goal {
+            Goal::Steady { .. } => false,
+            Goal::Time(end) => self.time >= end,
+            Goal::Steps(steps) => self.iterations >= steps,
+        }
+    }
 }
 
 /// Where checkpoints go, and what they are of.
@@ -102,14 +122,19 @@ impl March<'_> {
         self.saver.write(&self.counters, self.flow)
     }
 
-    /// Collective. Adds the row of the last step, if the history passed over it.
-    pub fn record_end(&mut self) -> Result<(), Error> {
-        match (&self.schedule, self.residuals) {
-            (Some(schedule), Some(residuals)) if !schedule.records(self.counters.iterations) => {
-                self.record(&residuals)
+    /// Collective. Adds the row of the last step, if the history passed over it, and returns the marks with it.
+    pub fn close_history(&mut self) -> Result<Marks, Error> {
+        if let Some(residuals) = self.residuals {
+            self.counters.marks = self.output.marks()?;
+            if !self.records() {
+                self.record(&residuals)?;
             }
-            _ => Ok(()),
         }
+        self.output.marks()
+    }
+
+    fn records(&self) -> bool {
+        (self.schedule.as_ref()).is_none_or(|schedule| schedule.records(self.counters.iterations))
     }
 
     fn record_start(&mut self) -> Result<(), Error> {
@@ -147,9 +172,7 @@ impl March<'_> {
         self.residuals = Some(residuals);
         self.counters.iterations += step.map_or(residuals.passes, |_| 1);
         self.counters.time = step.map_or(0.0, |step| step.arrival);
-        if (self.schedule.as_ref())
-            .is_none_or(|schedule| schedule.records(self.counters.iterations))
-        {
+        if self.records() {
             self.record(&residuals)?;
         }
         if step.is_some_and(|step| step.snapshot) {
@@ -160,18 +183,14 @@ impl March<'_> {
 
     /// A steady run, even a resumed one, needs an iteration to know its error.
     fn ending(&self) -> Option<Status> {
-        let Counters {
-            iterations, time, ..
-        } = self.counters;
         match self.case.controls.goal {
             Goal::Steady { tolerance, .. } if self.residuals?.error <= tolerance => {
                 Some(Status::Converged)
             }
             Goal::Steady { max_iterations, .. } => {
-                (iterations >= max_iterations).then_some(Status::NotConverged)
+                (self.counters.iterations >= max_iterations).then_some(Status::NotConverged)
             }
-            Goal::Time(end) => (time >= end).then_some(Status::Finished),
-            Goal::Steps(steps) => (iterations >= steps).then_some(Status::Finished),
+            goal => self.counters.have_reached(goal).then_some(Status::Finished),
         }
     }
 

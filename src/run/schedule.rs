@@ -105,7 +105,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
         #[test]
         fn steps_land_on_every_snapshot_and_on_the_end(step in 0.01..1.0, end in 0.1..10.0, interval in 0.05..5.0) {
             let steps = steps(step, end, Some(interval));

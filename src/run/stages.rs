@@ -1,11 +1,11 @@
 //! The stages of a run once every rank has its case and its part: start or resume, march, write.
 
-use super::account::{self, Account};
+use super::account::{self, Clock};
 use super::folder::Folder;
-use super::march::{Counters, March, Saver};
+use super::march::{Counters, Ended, March, Saver};
 use super::schedule::Schedule;
 use super::watch::Watch;
-use crate::case::{Case, Goal, Loaded};
+use crate::case::{Case, Loaded};
 use crate::output::checkpoint::{self, Identity};
 use crate::output::{self, CHECKPOINT, Error, Outcome, Output, REPORT, Status};
 use crate::parallel::{Part, World, distribute};
@@ -76,71 +76,73 @@ impl Stages<'_> {
         } else {
             Counters::default()
         };
-        let unchanged = world.broadcast(
-            self.folder
-                .map(|folder| folder.has_results_of(&case.resolved())),
-        );
-        if let Some(status) = counters.ended.take().filter(|_| unchanged) {
+        let (ended, resolved) = (counters.ended.take(), case.resolved());
+        let is_done = |folder: &Folder| {
+            ended.filter(|ended| {
+                ended.checksum == checksum(case) && folder.has_results_of(&resolved)
+            })
+        };
+        if let Some(ended) = world.broadcast(self.folder.map(is_done)) {
             log::info!(
                 "{} holds the results of this case already; there is nothing to resume",
                 path.display()
             );
-            return Ok(status);
+            return Ok(ended.status);
         }
-        world.agree(
-            self.folder
-                .map_or(Ok(()), |folder| folder.begin(&case.resolved())),
-        )?;
+        if resumes {
+            let unit = time_step.map_or("iterations", |_| "steps");
+            log::info!("resuming after {} {unit}", counters.iterations);
+        }
+
+        world.agree(self.folder.map_or(Ok(()), |folder| folder.begin(&resolved)))?;
         checkpoint::require_room(saver.path, flow, part, world)?;
         counters.solve_seconds += start_seconds;
+        let ended = ended.filter(|_| counters.have_reached(case.controls.goal));
+        let marks = ended.map_or(counters.marks, |ended| ended.marks);
         let mesh = self.loaded.map(|loaded| &loaded.mesh);
-        let march = March {
+        let mut march = March {
             case,
-            output: Output::open(path, &case.settings, mesh, part, world, counters.marks)?,
+            output: Output::open(path, &case.settings, mesh, part, world, marks)?,
             flow,
             saver,
             schedule: time_step.map(|step| Schedule::new(&case.controls, step, case.dimensions)),
             counters,
             residuals: None,
         };
-        if resumes {
-            log::info!(
-                "resuming after {} {}",
-                counters.iterations,
-                if time_step.is_some() {
-                    "steps"
-                } else {
-                    "iterations"
-                }
-            );
-        }
-        self.march(march)
+        let clock = Clock::after_set_up(self.launched, counters.solve_seconds);
+        let ending = march.run(Watch::new(&case.controls, self.stop, self.launched))?;
+        self.conclude(march, ending, &clock)
     }
 
-    fn march(&self, mut march: March) -> Result<Status, Error> {
+    /// A stopped run may have only moments left, so its checkpoint comes first. That of an ended run comes last, and
+    /// vouches for the results. Either way, if one cannot be written the other is still tried.
+    fn conclude(
+        &self,
+        mut march: March,
+        ending: Result<Status, Divergence>,
+        clock: &Clock,
+    ) -> Result<Status, Error> {
         let Stages {
             case, world, path, ..
         } = *self;
-        let (set_up, solved_before) = (
-            self.launched.elapsed().as_secs_f64(),
-            march.counters.solve_seconds,
-        );
-        let ending = march.run(Watch::new(&case.controls, self.stop, self.launched))?;
         let status = *ending.as_ref().unwrap_or(&Status::Diverged);
-        // A stopped run may have only moments left, so its checkpoint comes first. That of an ended run comes last:
-        // it vouches for the results. Either way, if one cannot be written the other is still tried.
-        let saved = match status {
-            Status::Stopped => march.save(),
-            _ => march
-                .output
-                .marks()
-                .map(|marks| march.counters.marks = marks),
+        let mut saved = if status == Status::Stopped {
+            march.save()
+        } else {
+            Ok(())
         };
-        let recorded = march.record_end();
-        let (state, error) = (
-            march.state(),
-            march.residuals.map(|residuals| residuals.error),
+        let marks = march.close_history();
+        let state = march.state();
+        let divergence = ending
+            .err()
+            .map(|divergence| self.explain(&divergence, &state));
+        let mut outcome = self.outcome(&mut march, status, clock);
+        outcome.details.extend(
+            divergence
+                .clone()
+                .map(|message| ("divergence".into(), message.into())),
         );
+
         let March {
             flow,
             output,
@@ -148,84 +150,81 @@ impl Stages<'_> {
             mut counters,
             ..
         } = march;
+        let written = output.finish(flow, outcome).and_then(|warnings| {
+            let shown = self.loaded.map_or(&[][..], |loaded| &loaded.warnings);
+            for warning in warnings.iter().filter(|warning| !shown.contains(warning)) {
+                log::warn!("{warning}");
+            }
+            world.on_root(|| output::report(&[path], &path.join(REPORT), None))
+        });
+        if let Some(message) = divergence {
+            return Err(Error::Failed(match written {
+                Ok(()) => format!("{message}; its last good fields are in {}", path.display()),
+                Err(error) => format!("{message}; {error}"),
+            }));
+        }
+        let written = written.and(marks);
+        if status != Status::Stopped {
+            let checksum = checksum(case);
+            counters.ended = (written.as_ref().ok()).map(|&marks| Ended {
+                status,
+                checksum,
+                marks,
+            });
+            saved = saver.write(&counters, flow);
+        }
+        saved.and(written)?;
+        let verdict = match status {
+            Status::Converged => "converged",
+            Status::Finished => "finished",
+            Status::Stopped => "stopped, with a checkpoint for --resume,",
+            Status::NotConverged | Status::Diverged => "gave up",
+        };
+        let account = clock
+            .account(flow.timings(), counters.solve_seconds, world)
+            .line();
+        log::info!(
+            "{verdict} at {state}\n{account}\nresults: {}",
+            path.join(REPORT).display()
+        );
+        Ok(status)
+    }
 
-        let divergence = ending
-            .err()
-            .map(|divergence| self.explain(&divergence, &state));
+    fn outcome(&self, march: &mut March, status: Status, clock: &Clock) -> Outcome {
+        let Counters {
+            iterations,
+            time,
+            solve_seconds,
+            ..
+        } = march.counters;
         let mut warnings = self
             .loaded
             .map_or(Vec::new(), |loaded| loaded.warnings.clone());
-        let known = warnings.len();
-        warnings.extend(flow.warnings());
+        warnings.extend(march.flow.warnings());
         if status == Status::NotConverged {
+            let state = march.state();
             warnings.push(format!(
                 "not converged at {state}; to go on, raise solver.max_iterations and use --resume"
             ));
         }
-        let (timings, solving) = (flow.timings(), counters.solve_seconds - solved_before);
-        let account = || {
-            Account::new(
-                timings,
-                set_up,
-                solving,
-                self.launched.elapsed().as_secs_f64() - set_up,
-                world,
-            )
-        };
-        let mut details = account::details(case, &account());
-        if let (Goal::Steady { .. }, Some(error)) = (case.controls.goal, error) {
-            details.insert("error".into(), error.into());
+        let account = clock.account(march.flow.timings(), solve_seconds, self.world);
+        let mut details = account::details(self.case, &account);
+        if let (None, Some(residuals)) = (&march.schedule, march.residuals) {
+            details.insert("error".into(), residuals.error.into());
         }
-        details.extend(
-            divergence
-                .clone()
-                .map(|message| ("divergence".into(), message.into())),
-        );
-        let outcome = Outcome {
+        Outcome {
             status,
-            iterations: counters.iterations,
-            time: counters.time,
-            solve_seconds: counters.solve_seconds,
-            velocity_nodes: case.plan.as_ref().map_or(0, |plan| plan.velocity_nodes()),
+            iterations,
+            time,
+            solve_seconds,
+            velocity_nodes: self
+                .case
+                .plan
+                .as_ref()
+                .map_or(0, |plan| plan.velocity_nodes()),
             warnings,
             details,
-        };
-        let written = output.finish(flow, outcome).and_then(|warnings| {
-            warnings
-                .iter()
-                .skip(known)
-                .for_each(|warning| log::warn!("{warning}"));
-            world.on_root(|| output::report(&[path], &path.join(REPORT), None))
-        });
-        counters.ended = written.is_ok().then_some(status);
-        let saved = match status {
-            Status::Stopped | Status::Diverged => saved,
-            _ => saved.and_then(|()| saver.write(&counters, flow)),
-        };
-        let account = account();
-        if let Some(message) = divergence {
-            let fields = written.map_or_else(
-                |error| error.to_string(),
-                |_| format!("its last good fields are in {}", path.display()),
-            );
-            return Err(Error::Failed(format!("{message}; {fields}")));
         }
-        saved.and(recorded).and(written)?;
-        log::info!(
-            "{} at {state}",
-            match status {
-                Status::Converged => "converged",
-                Status::Finished => "finished",
-                Status::Stopped => "stopped, with a checkpoint for --resume,",
-                Status::NotConverged | Status::Diverged => "gave up",
-            }
-        );
-        log::info!(
-            "{}\nresults: {}",
-            account.line(),
-            path.join(REPORT).display()
-        );
-        Ok(status)
     }
 
     fn explain(&self, divergence: &Divergence, state: &str) -> String {
@@ -252,4 +251,8 @@ fn identity(Loaded { case, mesh, .. }: &Loaded) -> Identity {
         &case.settings.units,
         fingerprint.unwrap_or_default(),
     )
+}
+
+fn checksum(case: &Case) -> u32 {
+    crc32fast::hash(case.resolved().as_bytes())
 }

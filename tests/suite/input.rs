@@ -50,6 +50,7 @@ fn an_unstable_time_step_is_refused_by_check_and_by_a_run() {
     }
 }
 
+/// Re = (Ma/Kn) √(γ/2π) · 2(5 − 2ω)(7 − 2ω)/15.
 #[test]
 fn check_gives_the_numbers_and_the_memory() {
     let sandbox = Sandbox::with_case(CHANNEL);
@@ -66,7 +67,7 @@ fn check_gives_the_numbers_and_the_memory() {
             ],
         )
         .expect(0))
-    .says("Kn = 0.1, Ma = 2, Re = 22.89")
+    .says("Kn = 0.1, Ma = 2, Re = 24.46")
     .says("30 cells")
     .says("per rank on 4 ranks");
 }

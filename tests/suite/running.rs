@@ -188,14 +188,7 @@ fn earlier_results_are_kept_unless_overwrite_is_given() {
     sandbox
         .run(
             1,
-            &[
-                "case.toml",
-                "--overwrite",
-                "--set",
-                "initial.file=case.out",
-                "--set",
-                "initial.kind=file",
-            ],
+            &["case.toml", "--overwrite", "--set", "initial.file=case.out"],
         )
         .expect(2)
         .says("would replace");
