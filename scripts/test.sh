@@ -5,9 +5,9 @@ set -euo pipefail
 source "$(dirname "$0")/setup.sh"
 
 # The tests open the output with VTK's own reader.
-if [[ -z ${UGKS_TEST_PYTHON:-} ]]; then
+if [[ -z ${UGKS_PYTHON:-} ]]; then
     install_python vtk
-    export UGKS_TEST_PYTHON=$python
+    export UGKS_PYTHON=$python
 fi
 cd "$project"
 exec cargo test --release --locked "$@"
