@@ -48,18 +48,6 @@ fn slug(name: &str) -> String {
 
 /// The files in `folder` that a run writes, the unfinished ones of a killed run included.
 pub fn results_in(folder: &Path) -> Vec<PathBuf> {
-    let is_result = |name: &str| {
-        let hidden = name.strip_prefix('.').and_then(|n| n.rsplit_once('.'));
-        let name = match hidden {
-            Some((name, "part" | "swap")) => name,
-            _ => name,
-        };
-        match name.split_once('-') {
-            Some(("line" | "distribution" | "compare", rest)) => rest.ends_with(".csv"),
-            Some(("surface", rest)) => rest.ends_with(".csv") || rest.ends_with(".hdf"),
-            _ => [CHECKPOINT, FIELDS_FILE, HISTORY, PROFILE, SUMMARY, REPORT].contains(&name),
-        }
-    };
     let entries = fs::read_dir(folder).into_iter().flatten().flatten();
     let mut found: Vec<PathBuf> = entries
         .filter(|entry| entry.file_name().to_str().is_some_and(is_result))
@@ -67,6 +55,20 @@ pub fn results_in(folder: &Path) -> Vec<PathBuf> {
         .collect();
     found.sort();
     found
+}
+
+fn is_result<'a>(name: &'a str) -> bool {
+    // MPI-IO names its lock files after the draft.
+    let draft = |hidden: &'a str| hidden.rsplit_once(".part").or(hidden.rsplit_once(".swap"));
+    let name = name
+        .strip_prefix('.')
+        .and_then(draft)
+        .map_or(name, |(name, _)| name);
+    match name.split_once('-') {
+        Some(("line" | "distribution" | "compare" | "history", rest)) => rest.ends_with(".csv"),
+        Some(("surface", rest)) => rest.ends_with(".csv") || rest.ends_with(".hdf"),
+        _ => [CHECKPOINT, FIELDS_FILE, HISTORY, PROFILE, SUMMARY, REPORT].contains(&name),
+    }
 }
 
 /// A hidden file beside `path`.

@@ -22,6 +22,10 @@ const LONE_SETTINGS: [(&str, &str); 3] = [
     ("OMPI_MCA_btl", "self"),
 ];
 
+/// By default Open MPI guards an open file with a semaphore named after the file's last name only. All runs on a
+/// machine would share it, and one that was killed could leave it held, or owned by another user.
+const IO_SETTING: (&str, &str) = ("OMPI_MCA_sharedfp_sm_priority", "5");
+
 /// MPI runs while this lives. Dropping it is collective, and every HDF5 file must be closed by then.
 pub struct Session {
     world: World,
@@ -32,11 +36,14 @@ impl Session {
     /// Starts MPI, once in a process and before any thread. From here on a panic ends the whole job.
     pub fn start() -> Session {
         let is_set = |name: &str| env::var_os(name).is_some();
-        if !LAUNCHER_MARKS.into_iter().any(is_set) {
-            for (name, value) in LONE_SETTINGS.into_iter().filter(|(name, _)| !is_set(name)) {
-                // SAFETY: no other thread runs yet, so none reads the environment.
-                unsafe { env::set_var(name, value) };
-            }
+        let lone = !LAUNCHER_MARKS.into_iter().any(is_set);
+        let settings = LONE_SETTINGS
+            .into_iter()
+            .filter(|_| lone)
+            .chain([IO_SETTING]);
+        for (name, value) in settings.filter(|(name, _)| !is_set(name)) {
+            // SAFETY: no other thread runs yet, so none reads the environment.
+            unsafe { env::set_var(name, value) };
         }
         let universe = mpi::initialize().expect("MPI starts only once in a process");
         let all = universe.world();

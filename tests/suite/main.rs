@@ -4,4 +4,7 @@ mod checkpoints;
 pub mod common;
 mod flows;
 mod input;
+mod outputs;
+mod particles;
+mod report;
 mod running;
