@@ -21,15 +21,15 @@ struct Validator<'a> {
 
 impl Validator<'_> {
     fn node(&mut self, given: &Node, key: String, form: &Form) -> Node {
-        let mut node = Node {
+        let place = Node {
             key,
-            ..Node::new(Value::Invalid, &given.origin)
+            ..Node::new(Value::Table(Vec::new()), &given.origin)
         };
-        match self.value(given, &node, form) {
-            Ok(value) => node.value = value,
-            Err(message) => self.mistakes.add(&node, message),
-        }
-        node
+        let value = self.value(given, &place, form).unwrap_or_else(|message| {
+            self.mistakes.add(&place, message);
+            Value::Invalid
+        });
+        Node { value, ..place }
     }
 
     fn value(&mut self, given: &Node, place: &Node, form: &Form) -> Result<Value, String> {
