@@ -75,7 +75,8 @@ impl Columns {
     }
 
     /// Takes commas, semicolons, tabs, bars or spaces between cells, decimal points or commas, and passes over
-    /// comments, blank lines, titles above the header, a row of units below it, and columns without a name.
+    /// comments, blank lines, titles above the header, a row of units below it, and columns without a name or a
+    /// number. Spaces and hyphens in a name become underscores.
     pub fn parse(text: &str) -> Result<Columns, String> {
         let delimiter = delimiter_of(text);
         let rows: Vec<Row> = (text.lines().zip(1..))
@@ -102,8 +103,12 @@ impl Columns {
             ));
         }
         for (index, name) in header.cells.iter().enumerate() {
-            let name = name.trim_start_matches(['#', '%']).trim();
-            if name.is_empty() {
+            let name = &name
+                .trim_start_matches(['#', '%'])
+                .trim()
+                .replace([' ', '-'], "_");
+            let is_number = |row: &&Row| row.cells.get(index).is_some_and(|cell| is_number(cell));
+            if name.is_empty() || !body.iter().any(is_number) {
                 continue;
             }
             if columns.column(name).is_some() {
@@ -171,14 +176,8 @@ impl Row {
     }
 
     fn is_numbers(&self) -> bool {
-        let numeric = |cell: &&String| {
-            [false, true]
-                .iter()
-                .any(|&comma| number(cell, comma).is_some_and(f64::is_finite))
-        };
-        let count = self.cells.iter().filter(numeric).count();
-        !self.is_comment()
-            && (2 * count > self.cells.len() || count > 0 && numeric(&&self.cells[0]))
+        let count = self.cells.iter().filter(|cell| is_number(cell)).count();
+        !self.is_comment() && (2 * count > self.cells.len() || is_number(&self.cells[0]))
     }
 
     fn is_units(&self) -> bool {
@@ -247,6 +246,11 @@ fn has_decimal_commas(body: &[&Row], delimiter: char) -> Result<bool, String> {
     }
 }
 
+fn is_number(cell: &str) -> bool {
+    let with_mark = |comma| number(cell, comma).is_some_and(f64::is_finite);
+    with_mark(false) || with_mark(true)
+}
+
 /// A cell's value, given its decimal mark. The other mark, a space or an apostrophe may group thousands.
 fn number(cell: &str, comma: bool) -> Option<f64> {
     const MISSING: [&str; 7] = ["", "-", "nan", "na", "n/a", "#n/a", "null"];
@@ -313,6 +317,7 @@ mod tests {
             "Shock, argon\n\"x\",\"T\"\n\"-0,5\",\"1234,5\"\n1,\"0,002\"",
             "x\tT\n-0.5\t1,234.5\n1\t2D-3",
             "# x T\n  -.5   1234.5\n  1.  0.002",
+            "x,Remarks,T,By\n-0.5,checked,1234.5,me\n1,,0.002,me",
             ",x,T\n0,-0.5,1234.5\n1,1,0.002",
         ] {
             assert_eq!(Columns::parse(text).as_ref(), Ok(&clean), "{text}");

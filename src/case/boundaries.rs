@@ -1,6 +1,6 @@
 //! The `[boundary.NAME]` tables against the mesh's own boundaries.
 
-use super::mistakes::{Mistakes, closest, suggestion};
+use super::mistakes::{Mistakes, closest, listing, suggestion};
 use super::tree::{Node, join, quoted};
 
 /// Checks that tables and names match one to one, and returns the periodic pairs by their index in `names`.
@@ -24,16 +24,8 @@ pub fn match_names(
     {
         let meant = closest(name, &lacking);
         lacking.retain(|&other| Some(other) != meant);
-        let guess = meant
-            .map(|meant| format!("did you mean {}? ", quoted(meant)))
-            .unwrap_or_default();
-        mistakes.add(
-            table,
-            format!(
-                "the mesh has no such boundary; {guess}{}",
-                suggestion("", "it has", &names)
-            ),
-        );
+        let advice = listing(meant, "it has", &names);
+        mistakes.add(table, format!("the mesh has no such boundary; {advice}"));
     }
     for name in lacking {
         let what = format!(

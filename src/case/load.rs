@@ -76,7 +76,7 @@ pub(super) fn from_text(
             .expect_err("a mesh fails only with a mistake"));
     };
     requests::check_places(&case.tree, &mesh, length, mistakes);
-    requests::check_tables(&case.tree, &case.settings, dimensions, mistakes);
+    requests::check_tables(&case.tree, &case.settings, &mesh, mistakes);
     let mut bytes_per_rank = fit(
         &mut case,
         &mesh,

@@ -92,12 +92,18 @@ pub fn closest<'a>(word: &str, known: &[&'a str]) -> Option<&'a str> {
 
 /// "did you mean" if a known word is close, then all of them under this description.
 pub fn suggestion(word: &str, description: &str, known: &[&str]) -> String {
-    let guess = closest(word, known).map(|close| format!("did you mean {}? ", quoted(close)));
+    listing(closest(word, known), description, known)
+}
+
+pub fn listing(guess: Option<&str>, description: &str, known: &[&str]) -> String {
     let all: Vec<String> = known.iter().map(|word| quoted(word)).collect();
     let all = if all.is_empty() {
         "none".to_string()
     } else {
         all.join(", ")
     };
-    format!("{}({description}: {all})", guess.unwrap_or_default())
+    match guess {
+        Some(guess) => format!("did you mean {}? ({description}: {all})", quoted(guess)),
+        None => format!("{description}: {all}"),
+    }
 }

@@ -57,7 +57,7 @@ fn advice(line: &str) -> Option<String> {
     Some(if value.contains(['“', '”', '‘', '’', '−']) {
         "; use plain quotes (\") and a plain minus sign (-)".to_string()
     } else if value.contains('\\') {
-        "; write a path with forward slashes".to_string()
+        "; write a path with forward slashes, and save the file as UTF-8".to_string()
     } else if value.contains(',') && is_number(&value.replace(',', ".")) {
         "; write a decimal point and no thousands separator, or put a list in [brackets]"
             .to_string()

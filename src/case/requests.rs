@@ -3,7 +3,7 @@
 use super::mistakes::{Mistakes, suggestion};
 use super::tree::{Node, quoted};
 use crate::mesh::Mesh;
-use crate::output::{Comparison, Line, Probe, Settings, Table, Tolerance, Units};
+use crate::output::{Comparison, Line, Probe, Settings, Table, Tolerance, Units, check_columns};
 use crate::solver::Problem;
 use crate::text::Columns;
 use crate::vector::{self, Vector};
@@ -160,23 +160,33 @@ pub fn read_data(table: &Node, mistakes: &mut Mistakes) -> Table {
     }
 }
 
-pub fn check_tables(case: &Node, settings: &Settings, dimensions: usize, mistakes: &mut Mistakes) {
-    for node in case
-        .list("compare")
-        .iter()
-        .filter_map(|table| table.get("table"))
-    {
-        let Some(name) = node.as_text() else { continue };
-        if let Err(known) = settings.find_table(name, dimensions) {
-            let known: Vec<&str> = known
-                .iter()
-                .map(|file| file.trim_end_matches(".csv"))
-                .collect();
-            let advice = suggestion(name.trim_end_matches(".csv"), "it writes", &known);
-            mistakes.add(
-                node,
-                format!("this run writes no table {}; {advice}", quoted(name)),
-            );
+/// Refuses a comparison with a table that will not be written, or with none of its columns.
+pub fn check_tables(case: &Node, settings: &Settings, mesh: &Mesh, mistakes: &mut Mistakes) {
+    for (table, Comparison { data, .. }) in case.list("compare").iter().zip(&settings.comparisons) {
+        let Some(name) = table.at("table").as_text() else {
+            continue;
+        };
+        match settings.find_table(name, mesh.dimensions) {
+            Ok(_) if data.names.len() < 2 => {}
+            Ok(file) => {
+                if let Err(reason) = check_columns(settings, mesh, &file, data) {
+                    mistakes.add(
+                        table.at("file"),
+                        format!("cannot be compared with {file}: {reason}"),
+                    );
+                }
+            }
+            Err(known) => {
+                let known: Vec<&str> = known
+                    .iter()
+                    .map(|file| file.trim_end_matches(".csv"))
+                    .collect();
+                let advice = suggestion(name.trim_end_matches(".csv"), "it writes", &known);
+                mistakes.add(
+                    table.at("table"),
+                    format!("this run writes no table {}; {advice}", quoted(name)),
+                );
+            }
         }
     }
 }

@@ -85,7 +85,7 @@ pub fn measure(ours: &Table, data: &Table) -> Result<(Table, Deviations), String
 
 /// The columns of `data` that `ours` has too, under our names, each with its `_err` column if it has one.
 /// The abscissa stays first; the error says why there is nothing to compare.
-fn shared_columns(ours: &Table, data: &Table) -> Result<Table, String> {
+pub fn shared_columns(ours: &Table, data: &Table) -> Result<Table, String> {
     let mut shared = Table::default();
     for (name, values) in data.names.iter().zip(&data.columns) {
         let known = ours

@@ -8,6 +8,7 @@ mod compare;
 mod ending;
 mod fields;
 mod files;
+mod foresight;
 mod hdf;
 mod history;
 mod identity;
@@ -26,6 +27,7 @@ mod vtkhdf;
 mod writer;
 
 pub use files::{CHECKPOINT, REPORT, SUMMARY, results_in, write_atomically};
+pub use foresight::check_columns;
 pub use report::report;
 pub use settings::{Comparison, Line, Probe, Settings, Tolerance};
 pub use summary::{Outcome, Status};

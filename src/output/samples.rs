@@ -9,7 +9,12 @@ use crate::solver::{CellFields, Distribution};
 use crate::vector::{self, Vector};
 
 /// `cells` are in output units, `places` in reference units.
-fn at_places(places: &[Vector], cells: &[CellFields], dimensions: usize, units: &Units) -> Table {
+pub fn at_places(
+    places: &[Vector],
+    cells: &[CellFields],
+    dimensions: usize,
+    units: &Units,
+) -> Table {
     let length = units.factor(Quantity::Length);
     let mut table = Table::default();
     for (axis, name) in AXES[..dimensions].iter().enumerate() {

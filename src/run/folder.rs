@@ -108,6 +108,16 @@ impl Folder {
     }
 }
 
+/// All ranks write the same files, which a folder on one machine's own disk would show only when the run ends.
+pub fn require_in_sight(folder: &Path, rank: usize) -> Result<(), Error> {
+    fs::metadata(folder.join(LOCK)).map(drop).map_err(|error| {
+        Error::Failed(format!(
+            "rank {rank} cannot see the folder {}: {error}; choose an --output on a file system that all machines share",
+            folder.display()
+        ))
+    })
+}
+
 fn lock(folder: &Path) -> Result<File, Error> {
     let open = |()| {
         File::options()

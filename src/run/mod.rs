@@ -113,6 +113,7 @@ impl Simulation {
     pub fn run(&self, session: &Session) -> Result<Status, Error> {
         let (launched, world) = (Instant::now(), &session.world());
         let root = world.agree(world.is_root().then(|| self.prepare(world)).transpose())?;
+        world.agree(folder::require_in_sight(&self.output, world.rank()))?;
         let (loaded, folder) = root
             .as_ref()
             .map(|(loaded, folder)| (loaded, folder))

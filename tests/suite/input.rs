@@ -149,6 +149,9 @@ fn a_comparison_says_whether_it_met_its_tolerance() {
             "{tolerance}"
         );
     }
+    sandbox.write("data.csv", "t,T_rot\n0,600\n");
+    let refused = sandbox.run(1, &["check", "case.toml"]).expect(2);
+    refused.says("its first column, \"t\", is not one of time");
     sandbox.write("data.csv", "time\tT_rot\n0\t1,200\n");
     sandbox
         .run(1, &["check", "case.toml"])

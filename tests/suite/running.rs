@@ -1,6 +1,6 @@
 //! The course of a run: its steps, its folder, its endings, and its results on any rank count.
 
-use crate::common::{Results, Sandbox, assert_close, project_file, signal, wait_until};
+use crate::common::{BINARY, Results, Sandbox, assert_close, project_file, signal, wait_until};
 use crate::flows::{CHANNEL, COUETTE, POINT};
 use std::process::Command;
 use std::time::{Duration, Instant};
@@ -39,13 +39,10 @@ pub fn assert_same_bits(one: &Results, other: &Results) {
         );
     }
     assert_eq!(one.dataset("Steps/Values"), other.dataset("Steps/Values"));
-    for table in ["line-across.csv", "surface-y_max.csv"] {
+    for table in ["line-across.csv", "surface-y_max.csv", "history.csv"] {
         assert_eq!(one.text(table), other.text(table), "{table}");
     }
-    assert_eq!(
-        one.column("history.csv", "time"),
-        other.column("history.csv", "time")
-    );
+
     assert_eq!(one.summary()["boundaries"], other.summary()["boundaries"]);
 }
 
@@ -227,6 +224,27 @@ fn a_folder_that_cannot_be_made_ends_every_rank() {
         .run(3, &["case.toml", "--output", "case.toml/out"])
         .expect(1)
         .says("cannot write in the folder");
+}
+
+#[test]
+fn an_error_on_the_last_rank_alone_ends_the_job() {
+    let sandbox = Sandbox::with_case(CHANNEL);
+    // As on a machine without the shared file system: `mpirun` adds a rank that starts in another folder.
+    sandbox.write("elsewhere/empty", "");
+    let arguments = [
+        "case.toml",
+        ":",
+        "-n",
+        "1",
+        "--wdir",
+        "elsewhere",
+        BINARY,
+        "case.toml",
+    ];
+    sandbox
+        .run(2, &arguments)
+        .expect(1)
+        .says("rank 2 cannot see the folder");
 }
 
 #[test]
