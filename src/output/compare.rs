@@ -172,7 +172,7 @@ fn deviations(ours: &Table, shared: &Table) -> Deviations {
 }
 
 /// The rows on either side of `at`, and how far it lies from one to the other.
-fn bracket(sorted: &[f64], at: f64) -> Option<(usize, usize, f64)> {
+pub fn bracket(sorted: &[f64], at: f64) -> Option<(usize, usize, f64)> {
     let (&first, &last) = (sorted.first()?, sorted.last()?);
     // Data are often rounded to six digits.
     let slack = 1e-5 * (last - first);

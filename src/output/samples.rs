@@ -1,5 +1,6 @@
 //! Tables of the flow at chosen places: a 1-D mesh's cells, a line, and one cell's distribution functions.
 
+use super::compare::bracket;
 use super::fields::{self, AXES};
 use super::settings::Line;
 use super::table::Table;
@@ -38,6 +39,9 @@ pub fn profile(mesh: &Mesh, cells: &[CellFields], units: &Units) -> Table {
 }
 
 /// The line's points that lie in the mesh.
+///
+/// A cell's linear reconstruction jumps at its faces. So it is taken only at the middle of the line's way through
+/// each cell, and where the line enters or leaves the mesh; between those places the values are joined linearly.
 pub fn line(
     line: &Line,
     locator: &Locator,
@@ -45,22 +49,91 @@ pub fn line(
     cells: &[CellFields],
     units: &Units,
 ) -> Table {
-    let sample = |point: usize| {
-        let share = point as f64 / (line.points - 1).max(1) as f64;
-        let place = vector::add(
+    let place = |share: f64| {
+        vector::add(
             line.from,
             vector::scale(vector::sub(line.to, line.from), share),
-        );
-        let mut value = CellFields::default();
-        for (cell, weight) in locator.weights(place)? {
-            let sums = fields::numbers_mut(&mut value).iter_mut();
-            sums.zip(fields::numbers(&cells[cell]))
-                .for_each(|(sum, v)| *sum += weight * v);
-        }
-        Some((place, value))
+        )
     };
-    let (places, values): (Vec<_>, Vec<_>) = (0..line.points).filter_map(sample).unzip();
+    let reconstructed = |share: f64| {
+        Some(blend(
+            locator
+                .weights(place(share))?
+                .iter()
+                .map(|&(cell, w)| (&cells[cell], w)),
+        ))
+    };
+    let shares: Vec<f64> = (0..line.points)
+        .map(|point| point as f64 / (line.points - 1).max(1) as f64)
+        .collect();
+    let passages = passages(&shares, &|share| locator.cell_at(place(share)));
+    let (mut places, mut values) = (Vec::new(), Vec::new());
+    for inside in passages.split(|passage| passage.cell.is_none()) {
+        let (Some(first), Some(last)) = (inside.first(), inside.last()) else {
+            continue;
+        };
+        let middles = inside
+            .iter()
+            .map(|passage| 0.5 * (passage.from + passage.to));
+        let knots = [first.from].into_iter().chain(middles).chain([last.to]);
+        let (knots, known): (Vec<_>, Vec<_>) = knots
+            .filter_map(|share| Some((share, reconstructed(share)?)))
+            .unzip();
+        for &share in shares
+            .iter()
+            .filter(|share| (first.from..=last.to).contains(share))
+        {
+            if let Some((below, above, way)) = bracket(&knots, share) {
+                places.push(place(share));
+                values.push(blend([(&known[below], 1.0 - way), (&known[above], way)]));
+            }
+        }
+    }
     at_places(&places, &values, dimensions, units)
+}
+
+fn blend<'a>(parts: impl IntoIterator<Item = (&'a CellFields, f64)>) -> CellFields {
+    let mut sum = CellFields::default();
+    for (cell, weight) in parts {
+        let sums = fields::numbers_mut(&mut sum).iter_mut();
+        sums.zip(fields::numbers(cell))
+            .for_each(|(sum, value)| *sum += weight * value);
+    }
+    sum
+}
+
+/// A stretch of a line, in shares of its length, that lies in one cell or outside the mesh.
+struct Passage {
+    cell: Option<usize>,
+    from: f64,
+    to: f64,
+}
+
+/// The passages around the ascending `shares`. Their ends are found by bisection, well enough for their middles.
+fn passages(shares: &[f64], cell_at: &dyn Fn(f64) -> Option<usize>) -> Vec<Passage> {
+    const HALVINGS: i32 = 10;
+    let mut ahead: Vec<_> = shares
+        .iter()
+        .rev()
+        .map(|&share| (share, cell_at(share)))
+        .collect();
+    let finest = 0.5f64.powi(HALVINGS) / shares.len() as f64;
+    let mut passages: Vec<Passage> = Vec::new();
+    while let Some((share, cell)) = ahead.pop() {
+        match passages.last_mut() {
+            Some(last) if last.cell == cell => last.to = share,
+            Some(last) if share - last.to > finest => {
+                let middle = 0.5 * (last.to + share);
+                ahead.extend([(share, cell), (middle, cell_at(middle))]);
+            }
+            _ => passages.push(Passage {
+                cell,
+                from: share,
+                to: share,
+            }),
+        }
+    }
+    passages
 }
 
 /// A row for each node, by velocity. The sum of weight times G is the density.
@@ -99,4 +172,70 @@ pub fn distribution(distribution: &Distribution, units: &Units) -> Table {
         table.push(*name, order.iter().map(|&node| values[node] * factor));
     }
     table
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::mesh::{Axis, Generator};
+    use crate::output::System;
+
+    /// The densities along a slanted line that starts outside a unit square of `count`² cells, and their places.
+    fn densities(count: usize, density: fn(Vector) -> f64) -> Vec<(Vector, f64)> {
+        let axis = Axis {
+            min: 0.0,
+            max: 1.0,
+            cells: count,
+            stretch: 1.0,
+        };
+        let mesh = Generator::Box {
+            axes: vec![axis; 2],
+            triangles: false,
+        }
+        .generate()
+        .unwrap();
+        let cell = |cell: &crate::mesh::Cell| CellFields {
+            density: density(cell.centre),
+            ..CellFields::default()
+        };
+        let cells: Vec<_> = mesh.cells.iter().map(cell).collect();
+        let units = Units {
+            system: System::Reference,
+            length: 1.0,
+            density: 1.0,
+            temperature: 1.0,
+            speed: 1.0,
+        };
+        let path = Line {
+            name: String::new(),
+            from: [-0.2505, 0.1, 0.0],
+            to: [1.0, 0.9, 0.0],
+            points: 1251,
+        };
+        let table = line(&path, &Locator::new(&mesh), 2, &cells, &units);
+        let [x, y, values] = ["x", "y", "density"].map(|name| table.column(name).unwrap());
+        (0..table.rows())
+            .map(|row| ([x[row], y[row], 0.0], values[row]))
+            .collect()
+    }
+
+    #[test]
+    fn a_line_is_exact_for_a_linear_field_and_else_continuous_and_of_second_order() {
+        let error = |count, field: fn(Vector) -> f64| {
+            let errors = densities(count, field)
+                .into_iter()
+                .map(|(at, value)| (value - field(at)).abs());
+            errors.fold(0.0, f64::max)
+        };
+        // The locator moves a point that is within 1e-5 cells of the mesh on to it.
+        assert!(error(5, |[x, y, _]| 1.0 + x - 2.0 * y) < 3e-6);
+        let curved: fn(Vector) -> f64 = |[x, y, _]| x * x + x * y - y * y;
+        assert!(error(8, curved) / error(32, curved) > 12.0);
+        let rows = densities(3, |[x, ..]| x.powi(4));
+        assert_eq!(rows.len(), 1000);
+        assert!(
+            rows.windows(2)
+                .all(|pair| (pair[1].1 - pair[0].1).abs() < 4e-3)
+        );
+    }
 }

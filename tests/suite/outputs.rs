@@ -243,3 +243,28 @@ fn comparisons_give_deviations_verdicts_and_reasons() {
     let verdicts = [0, 1, 2].map(|entry| results.summary()["compare"][entry]["passed"].as_bool());
     assert_eq!(verdicts, [true, false, false].map(Some));
 }
+
+#[test]
+fn a_checkpoint_of_several_batches_a_rank_resumes_exactly() {
+    let sandbox = Sandbox::with_case(
+        &CYLINDER
+            .replace("[16, 14]", "[64, 56]")
+            .replace("steps = 6", "steps = 2"),
+    );
+    let whole = sandbox.solve(1, "whole", &[]);
+    let broken = sandbox.solve(2, "case.out", &["solver.steps=1"]);
+    assert!(
+        broken
+            .folder
+            .join("checkpoint.h5")
+            .metadata()
+            .unwrap()
+            .len()
+            > 7 << 20
+    );
+    sandbox
+        .run(3, &["case.toml", "--resume"])
+        .expect(0)
+        .says("resuming");
+    assert_eq!(broken.field("q_rot"), whole.field("q_rot"));
+}

@@ -1,6 +1,6 @@
 //! Scales, their ticks, and the frame that they make around a plot.
 
-use super::svg::{FAINT, FRAME, Rectangle, Svg, polyline};
+use super::svg::{CHARACTER_WIDTH, FAINT, FRAME, Rectangle, Svg, polyline};
 use crate::output::units::{Quantity, System};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -65,6 +65,13 @@ impl Scale {
 
     /// About `wanted` round values, each with its share of the scale and its label.
     pub fn ticks(&self, wanted: f64) -> Vec<(f64, String)> {
+        let mut tries = (0..6).map(|more| self.round_values(wanted + f64::from(more)));
+        tries
+            .find(|ticks| ticks.len() >= 3)
+            .unwrap_or_else(|| self.round_values(wanted))
+    }
+
+    fn round_values(&self, wanted: f64) -> Vec<(f64, String)> {
         let decades = self.high.log10() - self.low.log10();
         let mut ticks: Vec<(f64, String)> = if self.logarithmic && decades > 1.0 {
             let stride = (decades / wanted).ceil() as i32;
@@ -136,13 +143,14 @@ pub struct Axis {
     pub scale: Scale,
 }
 
+pub fn label_width(ticks: &[(f64, String)]) -> f64 {
+    let longest = ticks.iter().map(|(_, label)| label.chars().count()).max();
+    CHARACTER_WIDTH * longest.unwrap_or(0) as f64
+}
+
 /// Draws ticks, labels and names outside `area`, and with `grid` faint lines across it.
 pub fn draw_axes(svg: &mut Svg, area: Rectangle, [x, y]: [&Axis; 2], grid: bool) {
     let (mut marks, mut lines) = (String::new(), String::new());
-    let label_width = |ticks: &[(f64, String)]| {
-        let longest = ticks.iter().map(|(_, label)| label.chars().count()).max();
-        super::svg::CHARACTER_WIDTH * longest.unwrap_or(0) as f64
-    };
     let room = (label_width(&x.scale.ticks(6.0)) + 30.0).max(62.0);
     for (share, label) in x.scale.ticks((area.width / room).max(2.0)) {
         let at = area.left + share * area.width;

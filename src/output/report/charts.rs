@@ -1,7 +1,7 @@
 //! Which plots a table gets, and the curves of the runs and the users' data in each.
 
 use super::axis::{Axis, Scale, with_unit};
-use super::plot::{Plot, Series, Style, colour};
+use super::plot::{DASHES, Pen, Plot, Series, Style, colour};
 use super::run::{Data, Run};
 use super::svg::INK;
 use super::{Figure, Section, maps};
@@ -178,7 +178,10 @@ impl<'a> Chart<'a> {
             "c_x" => ("Molecular velocity c_x", Quantity::Speed),
             _ => (column, Quantity::Number),
         };
-        let mut scale = Scale::around(self.values(column), false);
+        let mut scale = match column {
+            "angle" => Scale::around([0.0, 180.0], false),
+            _ => Scale::around(self.values(column), false),
+        };
         if let Some([low, high]) = (self.file == PROFILE && column == "x")
             .then(|| self.active_range())
             .flatten()
@@ -250,67 +253,95 @@ impl<'a> Chart<'a> {
             .collect()
     }
 
-    /// One run tells its columns by colour; several tell the runs by colour and the columns by dashes.
+    /// Colours tell the columns apart and dashes the runs; with one column, or many runs, it is the other way round.
     fn figure(&self, panel: &Panel, abscissa: &str, logarithmic: bool) -> Option<Figure> {
         let columns = self.columns(panel, logarithmic);
-        let several = self.runs.len() > 1;
-        let named = |owner: &str, column: &str| match columns.len() {
-            1 => owner.to_owned(),
-            _ => format!("{column}, {owner}"),
-        };
-        let mut series = Vec::new();
-        for (index, &column) in columns.iter().enumerate() {
-            for &(number, table) in &self.tables {
-                let (Some(x), Some(y)) = (table.column(abscissa), table.column(column)) else {
-                    continue;
-                };
-                let run = &self.runs[number];
-                let dash = if columns.len() > 1 { index } else { number };
-                series.push(Series {
-                    label: if several {
-                        named(&run.label, column)
-                    } else {
-                        column.to_owned()
-                    },
-                    colour: colour(if several { number } else { index }),
-                    style: match run.dimensions {
-                        3 if self.file.starts_with("surface-") => Style::Dots,
-                        _ => Style::Line(if several { dash } else { 0 }),
-                    },
-                    x,
-                    y,
-                    errors: None,
-                });
+        let by_run = columns.len() == 1 || self.runs.len() > DASHES.len();
+        let scattered = self.file.starts_with("surface-") && self.runs[0].dimensions == 3;
+        let line = |dash| {
+            if scattered {
+                Style::Dots
+            } else {
+                Style::Line(dash)
             }
-            for (number, data) in self.data.iter().enumerate() {
-                let (Some(x), Some(y)) = (data.values.column(abscissa), data.values.column(column))
-                else {
-                    continue;
-                };
-                series.push(Series {
-                    label: named(&data.label, column),
-                    colour: if several || columns.len() == 1 {
-                        INK
-                    } else {
-                        colour(index)
-                    },
-                    style: Style::Markers(if several {
-                        number * columns.len() + index
-                    } else {
-                        number
-                    }),
-                    x,
-                    y,
-                    errors: data.values.column(&format!("{column}_err")),
-                });
+        };
+        let ours = |run, column| match by_run {
+            true => Pen {
+                colour: colour(run),
+                style: line(if columns.len() == 1 { run } else { column }),
+            },
+            false => Pen {
+                colour: colour(column),
+                style: line(run),
+            },
+        };
+        let in_ink = |pen: Pen, plain: bool| {
+            if plain {
+                Pen { colour: INK, ..pen }
+            } else {
+                pen
+            }
+        };
+        let theirs = |data, column| {
+            in_ink(
+                Pen {
+                    colour: colour(column),
+                    style: Style::Markers(data),
+                },
+                by_run,
+            )
+        };
+        let curve = |table: &'a Table, column: &str, pen| {
+            let errors = table.column(&format!("{column}_err"));
+            Some(Series {
+                pen,
+                x: table.column(abscissa)?,
+                y: table.column(column)?,
+                errors,
+            })
+        };
+        let (mut series, mut legend) = (Vec::new(), Vec::new());
+        for (index, &column) in columns.iter().enumerate() {
+            series.extend(
+                self.tables
+                    .iter()
+                    .filter_map(|&(run, table)| curve(table, column, ours(run, index))),
+            );
+            series.extend(
+                (0..).zip(&self.data).filter_map(|(number, data)| {
+                    curve(&data.values, column, theirs(number, index))
+                }),
+            );
+            if columns.len() > 1 || self.runs.len() == 1 {
+                legend.push((
+                    column,
+                    in_ink(ours(0, index), by_run && self.runs.len() > 1),
+                ));
             }
         }
+        for &(run, _) in self.tables.iter().filter(|_| self.runs.len() > 1) {
+            legend.push((&self.runs[run].label, in_ink(ours(run, 0), !by_run)));
+        }
+        for (number, data) in self.data.iter().enumerate() {
+            if columns
+                .iter()
+                .any(|column| data.values.column(column).is_some())
+            {
+                legend.push((&data.label, in_ink(theirs(number, 0), true)));
+            }
+        }
+        // Where the legend names only the runs, the axis names the column.
+        let quantity = match columns[..] {
+            [column] if self.runs.len() > 1 && column != panel.key => column,
+            _ => panel.title,
+        };
         let plot = Plot {
             title: panel.title.to_owned(),
             x: self.axis(abscissa),
-            y_name: with_unit(panel.title, panel.quantity, self.runs[0].units.system),
+            y_name: with_unit(quantity, panel.quantity, self.runs[0].units.system),
             logarithmic,
             series,
+            legend,
         };
         (!plot.series.is_empty()).then(|| Figure {
             name: format!("{}-{}", self.file.trim_end_matches(".csv"), panel.key),

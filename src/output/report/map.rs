@@ -1,14 +1,16 @@
 //! Colour maps of one quantity, a panel for each run, under one colour bar.
 
 use super::Figure;
-use super::axis::{Axis, Scale, draw_axes};
+use super::axis::{Axis, Scale, draw_axes, label_width};
 use super::raster::Image;
 use super::svg::{INK, Rectangle, Svg, polyline, shorten};
 use base64::Engine;
 
 /// The picture's pixels for each unit of the SVG.
 pub const SHARPNESS: f64 = 1.5;
-const LONGEST_SIDE: f64 = 340.0;
+const SIDE: f64 = 340.0;
+/// A flat window may be this wide.
+const WIDEST: f64 = 540.0;
 const PANELS_IN_A_ROW: usize = 3;
 /// Palette entries; one more stands for "no gas here".
 const LEVELS: usize = 255;
@@ -45,8 +47,13 @@ pub struct Map {
 /// The pixels of a window: true to scale, unless it is too slender to see.
 pub fn size_of([x, y]: [Scale; 2]) -> [usize; 2] {
     let aspect = ((x.high - x.low) / (y.high - y.low)).clamp(1.0 / 3.0, 3.0);
-    [aspect.min(1.0), (1.0 / aspect).min(1.0)]
-        .map(|share| (share * LONGEST_SIDE * SHARPNESS) as usize)
+    let height = SIDE.min(WIDEST / aspect);
+    let width = if aspect < 1.4 {
+        SIDE * aspect.min(1.0)
+    } else {
+        aspect * height
+    };
+    [width, width / aspect].map(|side| (side * SHARPNESS) as usize)
 }
 
 impl Map {
@@ -116,7 +123,7 @@ impl Map {
         Figure {
             name: self.name.clone(),
             svg: svg.finish(&self.title, width, height),
-            wide: several,
+            wide: several || largest(0) > SIDE + 1.0,
         }
     }
 
@@ -151,7 +158,7 @@ impl Map {
             // A dark edge keeps a white line visible on the light end of the colours.
             lines += &arrows;
             svg.clipped(area, |svg| {
-                svg.stroke(&lines, INK, r#"stroke-width="1.7" stroke-opacity="0.3""#);
+                svg.stroke(&lines, INK, r#"stroke-width="1.7" stroke-opacity="0.45""#);
                 svg.stroke(&lines, "white", r#"stroke-width="0.7""#);
             });
         }
@@ -169,7 +176,9 @@ impl Map {
             &(0..LEVELS as u8).rev().collect::<Vec<_>>(),
         );
         svg.outline(bar);
-        for (share, label) in scale.ticks((bar.height / 45.0).max(3.0)) {
+        let ticks = scale.ticks(bar.height / 45.0);
+        let beside = bar.right() + (label_width(&ticks) + 22.0).min(75.0);
+        for (share, label) in ticks {
             let at = bar.bottom() - share * bar.height;
             svg.stroke(
                 &polyline([[bar.right(), at], [bar.right() + 3.0, at]]),
@@ -178,7 +187,7 @@ impl Map {
             );
             svg.text([bar.right() + 5.0, at + 4.0], "start", &label);
         }
-        svg.upright_text([bar.left + 86.0, bar.top + 0.5 * bar.height], &self.legend);
+        svg.upright_text([beside, bar.top + 0.5 * bar.height], &self.legend);
     }
 
     fn draw_image(

@@ -152,7 +152,7 @@ fn warnings(runs: &[Run]) -> String {
         warnings
             .map(|text| {
                 format!(
-                    "<p class=\"warning\"><b>Warning</b> {name} {}</p>\n",
+                    "<p class=\"warning\"><b>Warning</b> <i>{name}</i> {}</p>\n",
                     escape(text)
                 )
             })
@@ -188,7 +188,10 @@ fn facts(runs: &[Run]) -> String {
             ));
         }
     }
-    keys.retain(|(key, _)| runs.iter().any(|run| plain(&run.summary[key]).is_some()));
+    keys.retain(|(key, _)| {
+        runs.iter()
+            .any(|run| plain(&run.summary[key]).is_some_and(|value| value != "0"))
+    });
     let value = |run: &Run, key: &str| plain(&run.summary[key]).unwrap_or_default();
     if let [run] = runs {
         let entry = |(key, name): &(&str, String)| {
@@ -200,17 +203,17 @@ fn facts(runs: &[Run]) -> String {
         };
         return format!("<dl>{}</dl>\n", keys.iter().map(entry).collect::<String>());
     }
-    let row = |name: &str, cell: &dyn Fn(&Run) -> String| {
-        [name.to_owned()]
-            .into_iter()
-            .chain(runs.iter().map(cell))
-            .collect::<Vec<_>>()
-    };
-    let rows: Vec<_> = keys
-        .iter()
-        .map(|(key, name)| row(name, &|run| value(run, key)))
+    let heads: Vec<String> = ["Run".to_owned()]
+        .into_iter()
+        .chain(keys.iter().map(|(_, name)| name.clone()))
         .collect();
-    table(&row("", &|run| run.label.clone()), &rows, 1)
+    let row = |run: &Run| {
+        [run.label.clone()]
+            .into_iter()
+            .chain(keys.iter().map(|(key, _)| value(run, key)))
+            .collect()
+    };
+    table(&heads, &runs.iter().map(row).collect::<Vec<_>>(), 1)
 }
 
 fn units(runs: &[Run]) -> String {
@@ -324,7 +327,10 @@ fn comparisons(runs: &[Run]) -> String {
             let found = data.deviations.deviation.get(name)?;
             Some(format!(
                 "{} %{}",
-                number(100.0 * found, 2),
+                match 100.0 * found {
+                    percent if percent < 0.001 => "< 0.001".to_owned(),
+                    percent => number(percent, 2),
+                },
                 allowed.unwrap_or_default()
             ))
         };

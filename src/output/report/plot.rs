@@ -15,9 +15,9 @@ const LEGEND_ROW: f64 = 17.0;
 
 /// Okabe and Ito's colours, which stay apart for colour-blind readers.
 const COLOURS: [&str; 7] = [
-    "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000",
+    "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7f3c8d",
 ];
-const DASHES: [&str; 4] = ["none", "7 4", "2 3", "8 3 2 3"];
+pub const DASHES: [&str; 4] = ["none", "7 4", "2 3", "8 3 2 3"];
 /// Paths about the pen's place: a circle, a square, two triangles and a diamond.
 const MARKERS: [&str; 5] = [
     "m-2.8 0a2.8 2.8 0 1 0 5.6 0a2.8 2.8 0 1 0-5.6 0",
@@ -41,10 +41,14 @@ pub enum Style {
     Markers(usize),
 }
 
-pub struct Series<'a> {
-    pub label: String,
+#[derive(Clone, Copy)]
+pub struct Pen {
     pub colour: &'static str,
     pub style: Style,
+}
+
+pub struct Series<'a> {
+    pub pen: Pen,
     pub x: &'a [f64],
     pub y: &'a [f64],
     pub errors: Option<&'a [f64]>,
@@ -56,6 +60,7 @@ pub struct Plot<'a> {
     pub y_name: String,
     pub logarithmic: bool,
     pub series: Vec<Series<'a>>,
+    pub legend: Vec<(&'a str, Pen)>,
 }
 
 impl Plot<'_> {
@@ -85,7 +90,8 @@ impl Plot<'_> {
         svg.clipped(AREA, |svg| {
             // Data go under our own curves, which they would hide.
             for markers in [true, false] {
-                let layer = |series: &&Series| matches!(series.style, Style::Markers(_)) == markers;
+                let layer =
+                    |series: &&Series| matches!(series.pen.style, Style::Markers(_)) == markers;
                 self.series
                     .iter()
                     .filter(layer)
@@ -100,15 +106,15 @@ impl Plot<'_> {
     /// Returns where the figure ends.
     fn draw_legend(&self, svg: &mut Svg) -> f64 {
         let [mut x, mut y] = [AREA.left, AREA.bottom() + 54.0];
-        for series in &self.series {
-            let label = shorten(&series.label, 56);
+        for (label, pen) in &self.legend {
+            let label = shorten(label, 56);
             let width = 40.0 + CHARACTER_WIDTH * label.chars().count() as f64;
             if x > AREA.left && x + width > WIDTH {
                 [x, y] = [AREA.left, y + LEGEND_ROW];
             }
-            match series.style {
-                Style::Line(_) => series.stroke(svg, &[[x, y], [x + 22.0, y]]),
-                _ => series.stroke(svg, &[[x + 11.0, y]]),
+            match pen.style {
+                Style::Line(_) => pen.stroke(svg, &[[x, y], [x + 22.0, y]]),
+                _ => pen.stroke(svg, &[[x + 11.0, y]]),
             }
             svg.text([x + 27.0, y + 4.0], "start", &label);
             x += width;
@@ -124,8 +130,12 @@ impl Series<'_> {
         let mut rows: Vec<_> = rows
             .filter(|(_, at)| at.iter().all(|v| v.abs() < 1e6))
             .collect();
-        if !matches!(self.style, Style::Line(_)) {
-            let spacing = if self.style == Style::Dots { 2.0 } else { 7.0 };
+        if !matches!(self.pen.style, Style::Line(_)) {
+            let spacing = if self.pen.style == Style::Dots {
+                2.0
+            } else {
+                7.0
+            };
             let mut taken = HashSet::new();
             rows.retain(|(_, at)| {
                 (-5.0..AREA.width + 5.0).contains(&at[0])
@@ -142,13 +152,16 @@ impl Series<'_> {
                 .filter(|ends| ends.iter().all(|at| at[1].is_finite()));
             svg.stroke(
                 &bars.map(polyline).collect::<String>(),
-                self.colour,
+                self.pen.colour,
                 r#"stroke-width="0.8""#,
             );
         }
-        self.stroke(svg, &rows.into_iter().map(|(_, at)| at).collect::<Vec<_>>());
+        self.pen
+            .stroke(svg, &rows.into_iter().map(|(_, at)| at).collect::<Vec<_>>());
     }
+}
 
+impl Pen {
     fn stroke(&self, svg: &mut Svg, points: &[[f64; 2]]) {
         let each = |shape: &str| {
             points
