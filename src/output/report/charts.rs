@@ -1,102 +1,18 @@
-//! Which plots a table gets, and the curves of the runs and the users' data in each.
+//! The plots of one table: the curves of all the runs, and the users' data.
 
+use super::Figure;
 use super::axis::{Axis, Scale, with_unit};
+use super::panels::Panel;
 use super::plot::{DASHES, Pen, Plot, Series, Style, colour};
 use super::run::{Data, Run};
 use super::svg::INK;
-use super::{Figure, Section, maps};
-use crate::output::fields::{AXES, FIELDS};
-use crate::output::files::{HISTORY, PROFILE};
+use crate::output::fields::AXES;
+use crate::output::files::PROFILE;
 use crate::output::table::Table;
 use crate::output::units::Quantity;
 
-/// One plot of related columns.
-struct Panel {
-    /// Ends the figure's name.
-    key: &'static str,
-    title: &'static str,
-    quantity: Quantity,
-    /// Shown unless they are negligible.
-    usual: Vec<String>,
-    /// Shown only where a user's data have them.
-    others: Vec<String>,
-}
-
-fn panel(key: &'static str, title: &'static str, quantity: Quantity, usual: bool) -> Panel {
-    let columns = match FIELDS.iter().find(|field| field.name == key) {
-        Some(field) => (0..field.components.len())
-            .map(|c| field.column(c))
-            .collect(),
-        None => vec![key.to_owned()],
-    };
-    let (usual, others) = if usual {
-        (columns, Vec::new())
-    } else {
-        (Vec::new(), columns)
-    };
-    Panel {
-        key,
-        title,
-        quantity,
-        usual,
-        others,
-    }
-}
-
-/// A homogeneous gas keeps its density and velocity, so they are not worth a plot there.
-fn field_panels(homogeneous: bool) -> Vec<Panel> {
-    vec![
-        panel("density", "Density", Quantity::Density, !homogeneous),
-        panel("velocity", "Velocity", Quantity::Speed, !homogeneous),
-        Panel {
-            usual: vec!["T_trans".into(), "T_rot".into()],
-            ..panel("temperature", "Temperature", Quantity::Temperature, false)
-        },
-        panel("stress", "Stress", Quantity::Pressure, true),
-        panel(
-            "q_trans",
-            "Translational heat flux",
-            Quantity::HeatFlux,
-            true,
-        ),
-        panel("q_rot", "Rotational heat flux", Quantity::HeatFlux, true),
-        panel("pressure", "Pressure", Quantity::Pressure, false),
-        panel("mach", "Mach number", Quantity::Number, false),
-        panel(
-            "knudsen_local",
-            "Local Knudsen number",
-            Quantity::Number,
-            false,
-        ),
-    ]
-}
-
-/// A wall's results as they are, and as coefficients.
-pub const WALL_COLUMNS: [[(&str, &str, Quantity); 3]; 2] = [
-    [
-        ("pressure", "Wall pressure", Quantity::Pressure),
-        ("shear", "Wall shear", Quantity::Pressure),
-        ("heat_flux", "Heat flux into the wall", Quantity::HeatFlux),
-    ],
-    [
-        ("cp", "Pressure coefficient", Quantity::Number),
-        ("cf", "Skin friction coefficient", Quantity::Number),
-        ("ch", "Heat transfer coefficient", Quantity::Number),
-    ],
-];
-
-fn wall_panels(coefficients: bool) -> Vec<Panel> {
-    let set = |(set, usual): (usize, bool)| {
-        WALL_COLUMNS[set].map(|(key, title, quantity)| panel(key, title, quantity, usual))
-    };
-    [(0, !coefficients), (1, coefficients)]
-        .into_iter()
-        .flat_map(set)
-        .collect()
-}
-
 /// One file of all the runs that have it.
-struct Chart<'a> {
+pub struct Chart<'a> {
     file: &'a str,
     runs: &'a [Run],
     /// With the number of each one's run.
@@ -105,7 +21,7 @@ struct Chart<'a> {
 }
 
 impl<'a> Chart<'a> {
-    fn new(runs: &'a [Run], file: &'a str) -> Chart<'a> {
+    pub fn new(runs: &'a [Run], file: &'a str) -> Chart<'a> {
         let tables = runs
             .iter()
             .enumerate()
@@ -138,7 +54,7 @@ impl<'a> Chart<'a> {
             .copied()
     }
 
-    fn has(&self, column: &str) -> bool {
+    pub fn has(&self, column: &str) -> bool {
         self.values(column).next().is_some()
     }
 
@@ -148,7 +64,7 @@ impl<'a> Chart<'a> {
     }
 
     /// The abscissa of the users' data, or else the coordinate that changes most.
-    fn place(&self) -> &'a str {
+    pub fn place(&self) -> &'a str {
         let extent = |axis: &str| {
             self.values(axis).fold(f64::MIN, f64::max) - self.values(axis).fold(f64::MAX, f64::min)
         };
@@ -254,7 +170,7 @@ impl<'a> Chart<'a> {
     }
 
     /// Colours tell the columns apart and dashes the runs; with one column, or many runs, it is the other way round.
-    fn figure(&self, panel: &Panel, abscissa: &str, logarithmic: bool) -> Option<Figure> {
+    pub fn figure(&self, panel: &Panel, abscissa: &str, logarithmic: bool) -> Option<Figure> {
         let columns = self.columns(panel, logarithmic);
         let by_run = columns.len() == 1 || self.runs.len() > DASHES.len();
         let scattered = self.file.starts_with("surface-") && self.runs[0].dimensions == 3;
@@ -350,7 +266,7 @@ impl<'a> Chart<'a> {
         })
     }
 
-    fn figures(&self, panels: &[Panel], abscissa: &str) -> Vec<Figure> {
+    pub fn figures(&self, panels: &[Panel], abscissa: &str) -> Vec<Figure> {
         panels
             .iter()
             .filter_map(|panel| self.figure(panel, abscissa, false))
@@ -358,7 +274,7 @@ impl<'a> Chart<'a> {
     }
 
     /// A panel of the columns whose names start in one of these ways.
-    fn starting(&self, starts: &[&str], panel: Panel) -> Panel {
+    pub fn starting(&self, starts: &[&str], panel: Panel) -> Panel {
         let mut usual = Vec::new();
         for name in self.tables.iter().flat_map(|(_, table)| &table.names) {
             if starts.iter().any(|start| name.starts_with(start)) && !usual.contains(name) {
@@ -367,138 +283,4 @@ impl<'a> Chart<'a> {
         }
         Panel { usual, ..panel }
     }
-}
-
-pub fn history(runs: &[Run]) -> Section {
-    let chart = Chart::new(runs, HISTORY);
-    let steady = chart.has("iteration");
-    let abscissa = if steady { "iteration" } else { "time" };
-    let dimensions = runs[0].dimensions;
-    let group = |starts: &[&str], key, title, quantity| {
-        chart.starting(starts, panel(key, title, quantity, true))
-    };
-    let (title, note, residuals): (_, _, &[&str]) = match (dimensions, steady) {
-        (0, _) => ("Relaxation", "", &[]),
-        (_, true) => (
-            "Convergence",
-            "The tolerance bounds the estimated error. A residual is the root-mean-square change in an iteration, in reference units.",
-            if runs.len() > 1 {
-                &["error"]
-            } else {
-                &["error", "residual_"]
-            },
-        ),
-        (_, false) => (
-            "History",
-            "A residual is the root-mean-square rate of change, in reference units.",
-            if runs.len() > 1 {
-                &["residual_energy"]
-            } else {
-                &["residual_"]
-            },
-        ),
-    };
-    let mut panels = field_panels(true);
-    if dimensions > 0 {
-        panels = vec![
-            match runs[0].has_free_stream() {
-                true => group(
-                    &["drag_coefficient_", "lift_coefficient_"],
-                    "forces",
-                    "Force coefficients",
-                    Quantity::Number,
-                ),
-                false => group(
-                    &["force_"],
-                    "forces",
-                    "Force on the walls",
-                    Quantity::Force(dimensions),
-                ),
-            },
-            group(
-                &["heat_"],
-                "heat",
-                "Heat into the walls",
-                Quantity::Power(dimensions),
-            ),
-        ];
-        if !runs[0].has_free_stream() {
-            panels.push(group(
-                &["mass_flow_"],
-                "mass_flow",
-                "Mass flow out",
-                Quantity::MassFlow(dimensions),
-            ));
-        }
-    }
-    let residuals = chart.figure(
-        &group(residuals, "residuals", "Residuals", Quantity::Number),
-        abscissa,
-        true,
-    );
-    let figures = residuals
-        .into_iter()
-        .chain(chart.figures(&panels, abscissa))
-        .collect();
-    Section {
-        title: title.into(),
-        note: note.into(),
-        figures,
-    }
-}
-
-/// A section for each profile, line, wall and distribution.
-pub fn tables(runs: &[Run]) -> Vec<Section> {
-    let mut seen = vec![HISTORY];
-    let mut sections = Vec::new();
-    for (run, (listed, table)) in runs
-        .iter()
-        .flat_map(|run| run.tables.iter().map(move |t| (run, t)))
-    {
-        if seen.contains(&listed.file.as_str()) || table.rows() < 2 {
-            continue;
-        }
-        seen.push(&listed.file);
-        let chart = Chart::new(runs, &listed.file);
-        let (title, figures) = match listed.file.split_once('-').map(|(kind, _)| kind) {
-            Some("surface") => (
-                "Wall",
-                chart.figures(&wall_panels(run.has_free_stream()), chart.place()),
-            ),
-            Some("distribution") if chart.has("c_y") => {
-                ("Distribution", maps::distribution(runs, &listed.file))
-            }
-            Some("distribution") => ("Distribution", chart.figures(&distribution_panels(), "c_x")),
-            _ => ("Line", chart.figures(&field_panels(false), chart.place())),
-        };
-        let title = if listed.file == PROFILE {
-            "Profile".into()
-        } else {
-            format!("{title}: {}", listed.name)
-        };
-        sections.push(Section {
-            title,
-            note: format!("From {}.", listed.file),
-            figures,
-        });
-    }
-    sections
-}
-
-fn distribution_panels() -> [Panel; 3] {
-    [
-        panel("G", "Mass distribution", Quantity::MassPerVelocity(1), true),
-        panel(
-            "H",
-            "Transverse energy distribution",
-            Quantity::EnergyPerVelocity(1),
-            true,
-        ),
-        panel(
-            "E",
-            "Rotational energy distribution",
-            Quantity::EnergyPerVelocity(1),
-            true,
-        ),
-    ]
 }

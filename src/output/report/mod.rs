@@ -5,12 +5,15 @@ mod charts;
 mod map;
 mod maps;
 mod page;
+mod panels;
 mod plot;
 mod raster;
 mod run;
 mod slice;
 mod streamlines;
 mod svg;
+mod tables;
+mod views;
 
 use super::files::write_atomically;
 use super::{Error, InFile, Result};
@@ -60,10 +63,10 @@ pub fn report(folders: &[impl AsRef<Path>], page: &Path, figures: Option<&Path>)
 }
 
 fn sections(runs: &[Run]) -> Vec<Section> {
-    let mut sections = vec![charts::history(runs)];
+    let mut sections = vec![tables::history(runs)];
     sections.extend(maps::fields(runs));
-    sections.push(maps::walls(runs));
-    sections.extend(charts::tables(runs));
+    sections.push(views::walls(runs));
+    sections.extend(tables::others(runs));
     sections.retain(|section| !section.figures.is_empty());
     sections
 }
