@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Tries scripts/slurm on a one-node cluster of its own, in a network namespace with nothing but a loopback device.
 # Needs root, iproute2, slurmctld, slurmd, slurm-client and munge. Usage: slurm.sh PROGRAM [STEPS]
-# STEPS must take one rank between one and three minutes.
+# STEPS must take two ranks more than 40 s.
 set -euo pipefail
 [[ -n ${UGKS_TRIAL_ISOLATED:-} ]] || UGKS_TRIAL_ISOLATED=yes exec unshare --net --uts "$0" "$@"
 # shellcheck source=tests/cluster/common.sh
@@ -33,7 +33,13 @@ END
 mkdir state spool
 chmod 755 .
 mungekey --create --keyfile munge.key
-trap 'scancel --partition=all || true; jobs -p | xargs -r kill' EXIT
+shut_down() {
+    trap - EXIT
+    scancel --partition=all || true
+    jobs -p | xargs -r kill
+    wait
+}
+trap shut_down EXIT
 munged --foreground --force --key-file munge.key --socket "$scratch/munge.sock" --pid-file munge.pid \
     --seed-file munge.seed &>munge.log &
 sleep 1
@@ -62,10 +68,14 @@ record=$(scontrol show job "$job")
 restarts=${BASH_REMATCH[1]}
 expect_unbroken "long run" "$steps"
 
-"$here/../../scripts/slurm/sweep.sh" "${limit[@]}" cylinder.toml 0.2 1 -- --set solver.steps=10
+# Each task stops after its first step, so it too has to come back.
+"$here/../../scripts/slurm/sweep.sh" "${limit[@]}" cylinder.toml 0.2 1 -- \
+    --set solver.steps=2 --set checkpoint.stop_after_minutes=1e-6
 await is_idle
 for knudsen in 0.2 1; do
     has_status "cylinder-kn$knudsen.out" finished || fail "Kn = $knudsen is not finished"
     grep -Eq "^knudsen = $knudsen(\.0)?$" "cylinder-kn$knudsen.out/case.toml" || fail "Kn = $knudsen was not set"
 done
+(($(cat slurm-*_?.out | grep -c 'resuming after 1 ') == 2)) || fail "the tasks did not each come back once"
+shut_down
 pass "SLURM; the long job went back to the queue $restarts times"
