@@ -1,6 +1,6 @@
 //! The `[boundary.NAME]` tables against the mesh's own boundaries.
 
-use super::mistakes::{Mistakes, closest, listing, suggestion};
+use super::mistakes::{MOST_SHOWN, Mistakes, closest, listing, suggestion};
 use super::tree::{Node, join, quoted};
 
 /// Checks that tables and names match one to one, and returns the periodic pairs by their index in `names`.
@@ -21,6 +21,7 @@ pub fn match_names(
         .entries()
         .iter()
         .filter(|(name, _)| !names.contains(&name.as_str()))
+        .take(MOST_SHOWN + 1)
     {
         let meant = closest(name, &lacking);
         lacking.retain(|&other| Some(other) != meant);

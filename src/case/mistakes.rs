@@ -2,7 +2,8 @@
 
 use super::tree::{Node, Origin, Value, quoted};
 
-const MOST_SHOWN: usize = 50;
+/// A search for one kind of mistake may stop at this many, so that a file that is no case at all is refused quickly.
+pub const MOST_SHOWN: usize = 50;
 
 #[derive(Debug, Default)]
 pub struct Mistakes {
@@ -34,8 +35,10 @@ impl Mistakes {
     }
 
     pub fn add_unreadable(&mut self, line: usize, message: String) {
-        self.add_at(&Origin::Line(line), message);
-        self.unreadable.push(Origin::Line(line));
+        if !self.unreadable.contains(&Origin::Line(line)) {
+            self.found.push((Origin::Line(line), message));
+            self.unreadable.push(Origin::Line(line));
+        }
     }
 
     pub fn count(&self) -> usize {
@@ -61,7 +64,7 @@ impl Mistakes {
             0 => Ok(()),
             1 => Err(lines.concat()),
             count if count > MOST_SHOWN => Err(format!(
-                "{count} mistakes, the first {MOST_SHOWN} being\n  {}",
+                "more than {MOST_SHOWN} mistakes, the first being\n  {}",
                 lines.join("\n  ")
             )),
             count => Err(format!("{count} mistakes\n  {}", lines.join("\n  "))),

@@ -5,6 +5,7 @@ use super::keys::CASE;
 use super::mistakes::Mistakes;
 use super::parse;
 use super::tree::{Node, Origin, Value, quoted};
+use super::validate::MOST_NAMES;
 
 const DEEPEST: usize = 16;
 
@@ -157,8 +158,10 @@ fn drop_old_kinds(node: &mut Node, old: &Node, form: &Form, cases: [&Node; 2]) {
             layout.kind(node, cases[1]),
         );
     }
-    for (name, old) in old.entries() {
-        if let (Some(child), Some(form)) = (node.get_mut(name), inner(name)) {
+    for (name, old) in old.entries().iter().take(MOST_NAMES) {
+        if let Some(form) = inner(name)
+            && let Some(child) = node.get_mut(name)
+        {
             drop_old_kinds(child, old, &form, cases);
         }
     }

@@ -1,6 +1,6 @@
 //! From TOML text to a tree.
 
-use super::mistakes::Mistakes;
+use super::mistakes::{MOST_SHOWN, Mistakes};
 use super::tree::{Node, Origin, Value, quoted};
 use toml::de::{DeTable, DeValue};
 
@@ -13,6 +13,9 @@ pub fn document(text: &str, mistakes: &mut Mistakes) -> Node {
     let lines: Vec<&str> = text.lines().collect();
     let (table, errors) = DeTable::parse_recoverable(text);
     for error in errors {
+        if mistakes.count() > MOST_SHOWN {
+            break;
+        }
         let line = line_at(error.span().map_or(0, |span| span.start)).min(lines.len().max(1));
         let content = lines.get(line - 1).map_or("", |content| content.trim());
         let excerpt: String = content.chars().take(80).collect();

@@ -308,6 +308,17 @@ fn each_impossible_case_gets_one_message() {
 }
 
 #[test]
+fn a_file_that_is_no_case_at_all_gets_a_short_answer() {
+    let keys: String = (0..30_000)
+        .map(|number| format!("k{number} = 1\n"))
+        .collect();
+    for text in [keys, "1.0 2.0\n".repeat(30_000)] {
+        let message = attempt(&text, &[]).err().unwrap();
+        assert!(message.starts_with("more than 50 mistakes") && message.lines().count() == 51);
+    }
+}
+
+#[test]
 fn one_side_is_enough_to_make_a_periodic_pair() {
     let case = channel(&["boundary.x_min.kind=periodic", "boundary.x_max="]);
     assert_eq!(case.problem.boundaries, [Boundary::Periodic; 2]);

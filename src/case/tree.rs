@@ -70,8 +70,11 @@ impl Node {
     }
 
     pub fn get_mut(&mut self, name: &str) -> Option<&mut Node> {
-        let index = self.entries().iter().position(|(own, _)| own == name)?;
-        Some(self.children_mut().swap_remove(index))
+        let Value::Table(entries) = &mut self.value else {
+            return None;
+        };
+        let entry = entries.iter_mut().find(|(own, _)| own == name);
+        entry.map(|(_, node)| node)
     }
 
     pub fn has(&self, name: &str) -> bool {

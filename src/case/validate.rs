@@ -2,12 +2,12 @@
 
 use super::form::{Absent, Form, Key, Layout, Range};
 use super::keys::{CASE, LARGEST};
-use super::mistakes::{Mistakes, closest, folded, suggestion};
+use super::mistakes::{MOST_SHOWN, Mistakes, closest, folded, suggestion};
 use super::tree::{Node, Value, join, quoted};
 use crate::gas::Species;
 
 const LONGEST_TEXT: usize = 4096;
-const MOST_NAMES: usize = 10_000;
+pub const MOST_NAMES: usize = 10_000;
 
 /// Every value of the result has the form that its key asks for, or else is `Invalid`.
 pub fn validate(case: &Node, layout: &'static Layout, mistakes: &mut Mistakes) -> Node {
@@ -183,6 +183,7 @@ impl Validator<'_> {
             .entries()
             .iter()
             .filter(|(name, _)| !names.contains(&name.as_str()))
+            .take(MOST_SHOWN + 1)
         {
             let guess = closest(name, &names).filter(|guess| !given.has(guess));
             let (kinds, homes) = (layout.kinds_with(name), homes(name));

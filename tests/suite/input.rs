@@ -217,6 +217,36 @@ fn hostile_names_stay_text() {
 }
 
 #[test]
+fn boundary_names_with_accents_or_hostile_text_stay_names() {
+    let names = ["paroi chauffée", "../=SUM(<script>"];
+    let mesh = format!(
+        "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n2\n1 1 {:?}\n1 2 {:?}\n$EndPhysicalNames\n\
+         $Nodes\n3\n1 0 0 0\n2 1 0 0\n3 0 1 0\n$EndNodes\n\
+         $Elements\n4\n1 1 2 1 1 1 2\n2 1 2 2 2 2 3\n3 1 2 2 3 3 1\n4 2 2 3 1 1 2 3\n$EndElements\n",
+        names[0], names[1]
+    );
+    let sandbox = Sandbox::with_case(CHANNEL);
+    sandbox.write("mon maillage é.msh", mesh);
+    let walls = names.map(|name| format!("boundary.{name:?}.kind=wall"));
+    let results = sandbox.solve(
+        2,
+        "out",
+        &[
+            "mesh.file=mon maillage é.msh",
+            "boundary=",
+            &walls[0],
+            &walls[1],
+        ],
+    );
+    for name in names {
+        assert_eq!(results.summary()["boundaries"][name]["kind"], "wall");
+    }
+    assert_eq!(results.column("surface-paroi_chauffée.csv", "area"), [1.0]);
+    assert!(!results.text("history.csv").contains(['=', '<', '/']));
+    assert!(!results.text("report.html").contains("(<script>"));
+}
+
+#[test]
 fn transport_prints_the_eucken_factors() {
     let sandbox = Sandbox::default();
     let table = sandbox
