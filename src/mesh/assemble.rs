@@ -10,6 +10,9 @@ const FLATTEST: f64 = 1e-15;
 /// A side's nodes in rising order, filled up with `u32::MAX`: the same from both of its cells.
 pub type Key = [u32; 4];
 
+/// For each side of a cell, the other cell that has it, and which of its sides it is there.
+type Twins = [Option<(u32, u8)>; 6];
+
 pub fn key(nodes: impl Iterator<Item = u32>) -> Key {
     let mut key = [u32::MAX; 4];
     key.iter_mut().zip(nodes).for_each(|(to, node)| *to = node);
@@ -81,8 +84,7 @@ impl Mesh {
         Ok(())
     }
 
-    /// For each side of each cell, the same side as its other cell has it: (cell, side).
-    fn twins(&self) -> Result<Vec<[Option<(u32, u8)>; 6]>, Flaw> {
+    fn twins(&self) -> Result<Vec<Twins>, Flaw> {
         let count = self.shapes.iter().map(|shape| shape.sides().len()).sum();
         let mut sides = Vec::with_capacity(count);
         for (cell, shape) in self.shapes.iter().enumerate() {

@@ -11,7 +11,7 @@ mod shape;
 #[cfg(test)]
 pub mod tests;
 
-pub use generate::{Axis, Body, Generator, Invalid, Portion};
+pub use generate::{Axis, Body, Generator, Portion};
 pub use geometry::bounds;
 pub use locate::Locator;
 pub use read::read;

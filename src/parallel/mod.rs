@@ -12,6 +12,6 @@ mod world;
 
 pub use halo::Halo;
 pub use part::{Link, Part, distribute};
-pub use partition::{Statistics, partition};
+pub use partition::partition;
 pub use session::Session;
 pub use world::World;

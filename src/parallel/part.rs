@@ -1,4 +1,4 @@
-//! One rank's share of a mesh, and the way there and back.
+//! One rank's share of a mesh, and how it gets there.
 
 use super::partition::{Ghost, Partition, partition};
 use super::world::{World, decode, encode};
@@ -123,17 +123,6 @@ impl Partition<'_> {
 }
 
 impl Part {
-    /// Collective. From a value for each owned cell, the root gets one for each cell of the mesh, in its order.
-    pub fn gather<T: Pod>(&self, world: &World, values: &[T]) -> Vec<T> {
-        assert_eq!(values.len(), self.owned, "one value for each owned cell");
-        let cells = world.gather(&self.global_cells[..self.owned]);
-        let mut ordered = vec![T::zeroed(); cells.len()];
-        for (cell, value) in cells.into_iter().zip(world.gather(values)) {
-            ordered[cell as usize] = value;
-        }
-        ordered
-    }
-
     /// Collective. From the root's value for each cell of the mesh, each rank gets those of its owned cells.
     /// What the others give is not read.
     pub fn scatter<T: Pod>(&self, world: &World, values: &[T]) -> Vec<T> {

@@ -32,11 +32,25 @@ pub(super) struct Ghost {
 pub struct Statistics {
     pub owned: usize,
     pub ghosts: usize,
-    /// Owned cells and ghosts together.
-    pub held: usize,
     pub links: usize,
     /// `owned` over the mean, so 1 at best.
     pub imbalance: f64,
+}
+
+impl std::fmt::Display for Statistics {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let Statistics {
+            owned,
+            ghosts,
+            links,
+            imbalance,
+        } = self;
+        let excess = 100.0 * (imbalance - 1.0);
+        write!(
+            out,
+            "at most {owned} cells, {ghosts} ghosts and {links} neighbours a rank; imbalance {excess:.1} %"
+        )
+    }
 }
 
 /// Divides the mesh, the same way every time. With more ranks than cells, some get none.
@@ -105,7 +119,6 @@ impl Partition<'_> {
         Statistics {
             owned,
             ghosts: most(|_, ghosts| ghosts.len()),
-            held: most(|owned, ghosts| owned.len() + ghosts.len()),
             links: most(|_, ghosts| ghosts.chunk_by(|a, b| a.rank == b.rank).count()),
             imbalance: (owned * self.owned.len()) as f64 / self.mesh.cells.len() as f64,
         }

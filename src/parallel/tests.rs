@@ -72,8 +72,8 @@ fn check_parts(mesh: &Mesh, ranks: usize) {
     }
     let statistics = divided.statistics();
     assert_eq!(
-        Some(statistics.held),
-        parts.iter().map(|part| part.cells.len()).max()
+        Some(statistics.ghosts),
+        parts.iter().map(|part| part.cells.len() - part.owned).max()
     );
     assert!(
         statistics.owned <= mesh.cells.len() * 11 / (10 * ranks) + 1,
@@ -219,10 +219,6 @@ fn halos_bring_each_ghost_its_owners_row() {
             let numbers: Vec<u32> = (0..mesh.cells.len() as u32).collect();
             let owned = &part.global_cells[..part.owned];
             assert_eq!(part.scatter(world, &numbers), owned);
-            assert_eq!(
-                part.gather(world, owned),
-                if world.is_root() { numbers } else { vec![] }
-            );
 
             let row = |cell: &u32| (*cell as usize * width..).take(width).map(|n| n as f64);
             let full: Vec<f64> = part.global_cells.iter().flat_map(row).collect();

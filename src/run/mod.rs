@@ -12,7 +12,7 @@ pub use folder::Earlier;
 
 use crate::case::{self, Case, Loaded, Machine};
 use crate::output::{Error, Status};
-use crate::parallel::{Session, World, distribute};
+use crate::parallel::{Session, World, distribute, partition};
 use crate::solver::Driver;
 use folder::Folder;
 use std::path::PathBuf;
@@ -82,6 +82,11 @@ impl Simulation {
             warnings,
             ..
         } = &loaded;
+        if ranks > 1 {
+            // Ranks beyond the number of cells get none.
+            let busiest = partition(mesh, ranks.min(mesh.cells.len())).statistics();
+            description += &format!("\n  partition   {busiest}");
+        }
         if case.problem.driver == Driver::Transient {
             // The step is known only once the whole flow is set up, which a user's own step is worth.
             let bytes = case.plan.as_ref().map_or(loaded.bytes_per_rank, |plan| {

@@ -69,6 +69,8 @@ fn check_gives_the_numbers_and_the_memory() {
         .expect(0))
     .says("Kn = 0.1, Ma = 2, Re = 24.46")
     .says("30 cells")
+    .says("at most 8 cells")
+    .says("imbalance 6.7 %")
     .says("per rank on 4 ranks");
 }
 
