@@ -61,11 +61,11 @@ static GAS: Layout = Layout { selector: Some(Selector { name: "model", implied: 
     (ALL, &[
         key("species", Species, "A preset for the gas's properties."),
         key("model", Word(&["coupled", "rykov", "shakhov", "bgk"]), "The kinetic model. Default: coupled, or shakhov for a monatomic gas."),
-        key("molecular_mass", Number(above(0.0, 1e-20)), "The mass of one molecule, in kg."),
+        key("molecular_mass", Number(from(1e-30, 1e-20)), "The mass of one molecule, in kg."),
         key("rotational_dof", Count(0, 3), "Rotational degrees of freedom: 0, 2 or 3."),
         key("viscosity_index", Number(from(0.5, 1.0)), "The power of temperature in the viscosity: 0.5 for hard spheres, 1 for Maxwell molecules."),
         key("vss_alpha", Number(from(1.0, 3.0)), "The exponent of variable soft spheres; 1 is variable hard spheres.").or(Is(1.0)),
-        key("diameter", Number(above(0.0, 1e-6)), "The molecular diameter at viscosity_temperature, in m.").not_with(&["viscosity"]),
+        key("diameter", Number(from(1e-12, 1e-6)), "The molecular diameter at viscosity_temperature, in m.").not_with(&["viscosity"]),
         key("viscosity", POSITIVE, "The viscosity at viscosity_temperature, in Pa s."),
         key("viscosity_temperature", KELVIN, "The temperature of diameter or viscosity, in K.").or(Is(crate::gas::Species::TEMPERATURE)),
         key("z_rot", NumberOr(from(1.0, LARGEST), &Word(&["larina-rykov"])), "The rotational collision number. Default: larina-rykov for N2.").not_with(&["z_rot_dsmc"]),

@@ -10,6 +10,8 @@ use crate::vector::{self, Vector};
 
 /// How far a density, or the Knudsen number, may be from 1 in reference units.
 const WIDEST_DENSITY_RATIO: f64 = 1e15;
+/// How far the reference density may be from 1 kg/m³.
+const WIDEST_DENSITY: f64 = 1e25;
 const WIDEST_TEMPERATURE_RATIO: f64 = 1e4;
 /// In reference speeds.
 const HIGHEST_SPEED: f64 = 1e3;
@@ -61,6 +63,11 @@ impl Scales {
                 1.0 / limit
             );
             mistakes.add(table, message);
+        } else if density.ln().abs() > WIDEST_DENSITY.ln() {
+            mistakes.add(
+                table,
+                format!("no gas has a density of {density:.3e} kg/m³; are all values in SI?"),
+            );
         }
         scales
     }

@@ -229,7 +229,7 @@ fn all_mistakes_come_together_each_with_its_line() {
         attempt(&text, &["mesh.radius=1", "solver"]),
         &[
             "a.toml:3: gas.species: unknown value \"Nitorgen\"; did you mean \"N2\"?",
-            "a.toml:4: gas.z_rot: must be a number of at least 1",
+            "a.toml:4: gas.z_rot: must be a number from 1 to",
             "a.toml:6: reference.temprature: unknown key; did you mean `temperature`?",
             "a.toml:9: reference.density: cannot stand beside `knudsen`",
             "a.toml:15: boundary.xmin: the mesh has no such boundary; did you mean \"x_min\"? (it has: \"x_min\", \"x_max\")",
@@ -264,7 +264,8 @@ fn each_impossible_case_gets_one_message() {
             &["gas.species="],
             "missing key `species`, or else `molecular_mass`",
         ),
-        (&["gas.molecular_mass=28"], "at most 1e-20"),
+        (&["gas.molecular_mass=28"], "from 1e-30 to 1e-20"),
+        (&["gas.viscosity=1e-300"], "no gas has a density"),
         (&["gas="], "missing table [gas]"),
         (&["mesh.kind="], "mesh: missing key `kind`"),
         (&["output.line.0.to="], "output.line[0]: missing key `to`"),

@@ -252,19 +252,15 @@ fn missing(key: &Key) -> String {
 }
 
 fn expected(form: &Form) -> String {
-    let bounds =
-        |&Range { least, open, most }: &Range| match (least > -LARGEST, open, most < LARGEST) {
-            (false, ..) => format!("a number within ±{LARGEST:e}"),
-            (true, true, false) => format!("a number above {least} (and at most {LARGEST:e})"),
-            (true, false, false) => {
-                format!("a number of at least {least} (and at most {LARGEST:e})")
-            }
-            (true, true, true) if most < 1e-3 => {
-                format!("a number above {least} and at most {most:e}")
-            }
-            (true, true, true) => format!("a number above {least} and at most {most}"),
-            (true, false, true) => format!("a number from {least} to {most}"),
-        };
+    let bounds = |&Range { least, open, most }: &Range| {
+        let [low, high] =
+            [least, most].map(|end| format!("{end:?}").trim_end_matches(".0").to_string());
+        match (least > -LARGEST, open) {
+            (false, _) => format!("a number within ±{high}"),
+            (true, true) => format!("a number above {low} and at most {high}"),
+            (true, false) => format!("a number from {low} to {high}"),
+        }
+    };
     match form {
         Form::Number(range) => bounds(range),
         Form::NumberOr(range, other) => format!("{} or {}", bounds(range), expected(other)),

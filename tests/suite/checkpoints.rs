@@ -83,10 +83,18 @@ fn twenty_kills_at_random_moments_change_no_bit() {
         assert!(job.is_running(), "{:?}", job.wait());
         let ranks = job.ranks();
         std::thread::sleep(Duration::from_micros(random.random_range(0..30_000)));
-        while kill % 2 == 0 && !draft.exists() && job.is_running() {
-            std::thread::yield_now();
+        let send = |name| ranks.iter().for_each(|&rank| signal(rank, name));
+        if kill % 4 == 0 {
+            wait_until("a checkpoint under way", || {
+                send("STOP");
+                let caught = draft.exists();
+                if !caught {
+                    send("CONT");
+                }
+                caught
+            });
         }
-        ranks.iter().for_each(|&rank| signal(rank, "KILL"));
+        send("KILL");
         assert_ne!(job.wait().status, Some(0));
         during_a_checkpoint += usize::from(draft.exists());
     }
