@@ -6,9 +6,8 @@ use super::moments::Local;
 use super::velocities::VelocitySet;
 use crate::gas::Gas;
 use crate::vector::{Vector, dot, scale, sub};
+use kd_tree::KdMap;
 use nalgebra::{SMatrix, SVector};
-use rstar::RTree;
-use rstar::primitives::GeomWithData;
 
 /// The nodes that an image is interpolated from.
 const NEAREST: usize = 4;
@@ -20,7 +19,7 @@ pub fn reflect(velocity: Vector, normal: Vector) -> Vector {
 /// Finds the nodes of a set near any velocity.
 pub struct NodeFinder<'a> {
     set: &'a VelocitySet,
-    tree: RTree<GeomWithData<Vector, u32>>,
+    tree: KdMap<Vector, u32>,
 }
 
 /// A reflection that maps the set onto itself: each node's image.
@@ -34,12 +33,10 @@ pub struct Interpolated {
 
 impl<'a> NodeFinder<'a> {
     pub fn new(set: &'a VelocitySet) -> NodeFinder<'a> {
-        let nodes = set
-            .real_nodes()
-            .map(|node| GeomWithData::new(set.nodes[node], node as u32));
+        let nodes = set.real_nodes().map(|node| (set.nodes[node], node as u32));
         NodeFinder {
             set,
-            tree: RTree::bulk_load(nodes.collect()),
+            tree: KdMap::build_by_ordered_float(nodes.collect()),
         }
     }
 
@@ -52,10 +49,10 @@ impl<'a> NodeFinder<'a> {
             if weight == 0.0 {
                 return Some(node as u32);
             }
-            let nearest = self.tree.nearest_neighbor(velocity)?;
-            let miss = sub(*nearest.geom(), velocity);
-            let same_weight = (self.set.weights[nearest.data as usize] / weight - 1.0).abs() < 1e-7;
-            (dot(miss, miss) < 1e-16 && same_weight).then_some(nearest.data)
+            let nearest = self.tree.nearest(&velocity)?;
+            let same_weight =
+                (self.set.weights[nearest.item.1 as usize] / weight - 1.0).abs() < 1e-7;
+            (nearest.squared_distance < 1e-16 && same_weight).then_some(nearest.item.1)
         };
         (0..self.set.nodes.len())
             .map(image)
@@ -66,13 +63,11 @@ impl<'a> NodeFinder<'a> {
     pub fn interpolated(&self, normal: Vector) -> Interpolated {
         let VelocitySet { nodes, weights, .. } = self.set;
         let image = |node: usize| {
-            let near = self
-                .tree
-                .nearest_neighbor_iter_with_distance_2(reflect(nodes[node], normal));
-            let arriving = near.filter(|(other, _)| dot(*other.geom(), normal) > 0.0);
+            let near = self.tree.nearests(&reflect(nodes[node], normal), NEAREST);
+            let arriving = near.iter().filter(|other| dot(other.item.0, normal) > 0.0);
             let mut sources = [(node as u32, 0.0); NEAREST];
-            for (source, (other, squared)) in sources.iter_mut().zip(arriving) {
-                *source = (other.data, 1.0 / (squared + 1e-20));
+            for (source, other) in sources.iter_mut().zip(arriving) {
+                *source = (other.item.1, 1.0 / (other.squared_distance + 1e-20));
             }
             // Rows hold f times the weight.
             let total: f64 = sources

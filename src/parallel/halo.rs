@@ -20,7 +20,7 @@ pub struct Halo {
 }
 
 impl Halo {
-    /// For both layers of ghosts.
+    /// For all layers of ghosts.
     pub fn new(world: &World, part: &Part) -> Halo {
         assert!(part.links.iter().all(|link| link.rank < world.size()));
         Halo {

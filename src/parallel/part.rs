@@ -21,14 +21,15 @@ pub struct Link {
     pub inner_receive: usize,
 }
 
-/// One rank's share of a mesh, in local numbers: its own cells, then two layers of ghosts grouped by their rank.
+/// One rank's share of a mesh, in local numbers: its own cells, then ghosts grouped by their rank.
+/// There are two layers of ghosts, or three on a mesh with tetrahedra.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Part {
     pub dimensions: usize,
     pub total_cells: usize,
     /// `cells[..owned]` are this rank's, ordered so that neighbours are close in the list. There may be none.
     pub owned: usize,
-    /// Owned cells and the ghosts beside them list all their faces; outer ghosts list none.
+    /// The outermost ghosts list no faces; all other cells list all of theirs.
     pub cells: Vec<Cell>,
     /// In the order in which the cells first list them.
     /// Each keeps the owner, the normal and every other bit that it has in the whole mesh.
@@ -66,7 +67,8 @@ impl Partition<'_> {
         let (mut faces, mut global_faces) = (Vec::new(), Vec::new());
         for (place, &global) in global_cells.iter().enumerate() {
             let whole = &mesh.cells[global as usize];
-            let outer = place >= owned.len() && ghosts[place - owned.len()].outer;
+            let outer =
+                place >= owned.len() && ghosts[place - owned.len()].layer + 1 == self.layers;
             let listed = if outer { &[] } else { &whole.faces[..] };
             cells.push(Cell {
                 faces: Vec::with_capacity(listed.len()),
@@ -101,7 +103,7 @@ impl Partition<'_> {
     }
 
     fn links(&self, rank: usize) -> Vec<Link> {
-        let inner = |ghosts: &[Ghost]| ghosts.partition_point(|ghost| !ghost.outer);
+        let inner = |ghosts: &[Ghost]| ghosts.partition_point(|ghost| ghost.layer == 0);
         let mut end = self.owned[rank].len();
         let groups = self.ghosts[rank].chunk_by(|a, b| a.rank == b.rank);
         let links = groups.map(|received| {

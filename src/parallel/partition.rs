@@ -1,7 +1,7 @@
 //! Which rank owns each cell, and which cells it holds as ghosts.
 
 use super::ordering::Graph;
-use crate::mesh::Mesh;
+use crate::mesh::{Mesh, Shape};
 use metis::Idx;
 use metis::option::{Seed, UFactor};
 
@@ -17,13 +17,15 @@ pub struct Partition<'a> {
     pub(super) owned: Vec<Vec<u32>>,
     /// By rank, sorted.
     pub(super) ghosts: Vec<Vec<Ghost>>,
+    pub(super) layers: u8,
 }
 
 /// The order of the fields is the order of a rank's ghosts.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Ghost {
     pub rank: u32,
-    pub outer: bool,
+    /// 0 beside an owned cell.
+    pub layer: u8,
     pub cell: u32,
 }
 
@@ -81,11 +83,17 @@ pub fn partition(mesh: &Mesh, ranks: usize) -> Partition<'_> {
         }
     }
 
+    // A tetrahedron takes its gradient from its neighbours' neighbours too.
+    let layers = if mesh.shapes.contains(&Shape::Tetrahedron) {
+        3
+    } else {
+        2
+    };
     let mut last_seen_by = vec![u32::MAX; rank_of.len()];
     let ghosts = (0..).zip(&owned).map(|(rank, cells)| {
         let mut ghosts = Vec::new();
         let mut layer = cells.clone();
-        for outer in [false, true] {
+        for depth in 0..layers {
             let beside = layer.iter().flat_map(|&cell| graph.neighbours(cell));
             layer = (beside.copied())
                 .filter(|&cell| rank_of[cell as usize] != rank)
@@ -93,7 +101,7 @@ pub fn partition(mesh: &Mesh, ranks: usize) -> Partition<'_> {
                 .collect();
             ghosts.extend(layer.iter().map(|&cell| Ghost {
                 rank: rank_of[cell as usize],
-                outer,
+                layer: depth,
                 cell,
             }));
         }
@@ -104,6 +112,7 @@ pub fn partition(mesh: &Mesh, ranks: usize) -> Partition<'_> {
         mesh,
         places,
         ghosts: ghosts.collect(),
+        layers,
         owned,
     }
 }

@@ -45,7 +45,16 @@ fn check_parts(mesh: &Mesh, ranks: usize) {
                 .iter()
                 .map(|&face| part.global_faces[face as usize]);
             let whole = &mesh.cells[number as usize].faces;
-            assert!(faces.eq(whole.iter().copied().filter(|_| complete.contains(&cell))));
+            let is_complete =
+                |other: &u32| complete.iter().any(|&own| global(own as u32) == *other);
+            let second_ring = mesh.shapes.contains(&crate::mesh::Shape::Tetrahedron)
+                && graph.neighbours(number).iter().any(is_complete);
+            assert!(
+                faces.eq(whole
+                    .iter()
+                    .copied()
+                    .filter(|_| complete.contains(&cell) || second_ring))
+            );
         }
         for (face, &number) in part.faces.iter().zip(&part.global_faces) {
             let beyond = match face.beyond {

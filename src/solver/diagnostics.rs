@@ -17,7 +17,7 @@ pub fn cell_fields(scheme: &Scheme, cells: &[CellState], cell: usize) -> CellFie
     let (speed, sound) = (norm(local.velocity), gas.sound_speed(temperature));
     let [density, heat, shear @ ..] = scheme
         .grid
-        .gradient(cell, |side| differences(cells, cell, side))
+        .gradient(cell, |tie| differences(cells, cell, tie))
         .map(norm);
     let steepness = density
         .max(heat)

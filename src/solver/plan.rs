@@ -119,11 +119,6 @@ impl Plan {
         })
     }
 
-    /// Resolved velocity components: 1, 2 or 3.
-    pub fn components(&self) -> usize {
-        self.set.components
-    }
-
     pub fn velocity_nodes(&self) -> usize {
         self.set.real_nodes().count()
     }

@@ -6,7 +6,7 @@ mod sweep;
 mod transport;
 
 pub use sweep::{Sweep, SweepCell, SweepSide, Visit};
-pub use transport::{FaceValue, Foot, Heading, MAX_FACES, Neighbour};
+pub use transport::{FaceValue, Foot, Heading, MAX_FACES, MAX_NEIGHBOURS, Neighbour};
 
 use super::collision::Target;
 use super::correction::Correction;
@@ -59,10 +59,11 @@ pub trait Kernels {
     /// row = keep · row + Σ factor · other.
     fn combine(&self, row: &mut [f64], keep: f64, others: &[(f64, &[f64])]);
     /// Reconstructs `cell` and writes, into the rows of its faces, the foot values of the molecules that leave it.
+    /// The cell is its row, and the largest share by which a foot value may differ from it.
     fn trace(
         &self,
         dimensions: usize,
-        cell: &[f64],
+        cell: (&[f64], f64),
         neighbours: &[Neighbour],
         feet: &[Foot],
         faces: &mut Rows,
@@ -190,21 +191,29 @@ impl<S: Level, const C: usize, const F: usize> Kernels for Vectors<S, C, F> {
     fn trace(
         &self,
         dimensions: usize,
-        cell: &[f64],
+        cell: (&[f64], f64),
         neighbours: &[Neighbour],
         feet: &[Foot],
         faces: &mut Rows,
     ) {
-        match (dimensions, feet.len()) {
-            (0, 0) => {}
-            (1, 2) => vectorized!(self.trace_feet::<1, 2>(cell, neighbours, feet, faces)),
-            (2, 3) if C >= 2 => vectorized!(self.trace_feet::<2, 3>(cell, neighbours, feet, faces)),
-            (2, 4) if C >= 2 => vectorized!(self.trace_feet::<2, 4>(cell, neighbours, feet, faces)),
-            (3, 4) if C == 3 => vectorized!(self.trace_feet::<3, 4>(cell, neighbours, feet, faces)),
-            (3, 5) if C == 3 => vectorized!(self.trace_feet::<3, 5>(cell, neighbours, feet, faces)),
-            (3, 6) if C == 3 => vectorized!(self.trace_feet::<3, 6>(cell, neighbours, feet, faces)),
-            shape => unreachable!("no cell has (dimensions, faces) = {shape:?}"),
+        macro_rules! for_shapes {
+            ($(($d:literal, $n:literal, $m:tt)),*) => {
+                match (dimensions, feet.len(), neighbours.len()) {
+                    (0, 0, 0) => {}
+                    $(($d, $n, $m) if C >= $d => vectorized!(self.trace_feet::<$d, $n, $m>(cell, neighbours, feet, faces)),)*
+                    shape => unreachable!("no cell has (dimensions, faces, neighbours) = {shape:?}"),
+                }
+            };
         }
+        for_shapes!(
+            (1, 2, 2),
+            (2, 3, 3),
+            (2, 4, 4),
+            (3, 4, MAX_NEIGHBOURS),
+            (3, 5, MAX_NEIGHBOURS),
+            (3, 5, 5),
+            (3, 6, 6)
+        )
     }
 
     fn replace_inflow(&self, row: &mut [f64], normal: Vector, inflow: &[f64], factor: f64) {

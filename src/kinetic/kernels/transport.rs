@@ -8,6 +8,8 @@ use std::cell::Cell;
 
 /// Those of a hexahedron.
 pub const MAX_FACES: usize = 6;
+/// Those of a tetrahedron, and theirs.
+pub const MAX_NEIGHBOURS: usize = 16;
 
 /// A molecule whose normal speed is below this moves along the face, and belongs half to each side.
 const GRAZING: f64 = 1e-11;
@@ -78,24 +80,27 @@ fn share<S: Level>(normal_speed: Lanes<S>) -> Lanes<S> {
 }
 
 impl<S: Level, const C: usize, const F: usize> Vectors<S, C, F> {
-    /// For a cell of `N` faces in `D` dimensions.
+    /// For a cell of `N` faces in `D` dimensions, whose gradient comes from `M` neighbours.
     #[inline(always)]
-    pub(super) fn trace_feet<const D: usize, const N: usize>(
+    pub(super) fn trace_feet<const D: usize, const N: usize, const M: usize>(
         &self,
-        cell: &[f64],
+        (cell, steepest): (&[f64], f64),
         neighbours: &[Neighbour],
         feet: &[Foot],
         faces: &mut Rows,
     ) {
         let count = self.velocities.len();
+
         let cell = self.view(cell);
         // Shared cells, since both ends of a periodic face may be one cell's.
         let faces: &mut [[Lanes<S>; F]] = bytemuck::cast_slice_mut(faces.all_mut());
         let faces = Cell::from_mut(faces).as_slice_of_cells();
-        let (mut around, mut weights) = ([cell; N], [[0.0; 3]; N]);
+        let (mut around, mut weights) = ([cell; M], [[0.0; 3]; M]);
+        for n in 0..M {
+            (around[n], weights[n]) = (self.view(neighbours[n].row), neighbours[n].weight);
+        }
         let (mut outputs, mut sides) = ([&faces[..count]; N], [feet[0]; N]);
         for n in 0..N {
-            (around[n], weights[n]) = (self.view(neighbours[n].row), neighbours[n].weight);
             outputs[n] = &faces[feet[n].slot * count..][..count];
             sides[n] = Foot {
                 headings: &feet[n].headings[..count],
@@ -106,8 +111,12 @@ impl<S: Level, const C: usize, const F: usize> Vectors<S, C, F> {
         for (v, c) in self.velocities.iter().enumerate() {
             // 1. The least-squares gradient.
             let f = cell[v];
+            let mut room = f;
+            for value in &mut room {
+                *value = *value * steepest;
+            }
             let mut gradient = [[Lanes::<S>::splat(0.0); D]; F];
-            for n in 0..N {
+            for n in 0..M {
                 for k in 0..F {
                     let difference = around[n][v][k] - f[k];
                     for d in 0..D {
@@ -122,14 +131,14 @@ impl<S: Level, const C: usize, const F: usize> Vectors<S, C, F> {
                 if heading != side.leaving && heading != Heading::Mixed {
                     continue;
                 }
-                // 2. The value at x_face − cΔt/2, kept between 0 and 2f so that no cell is drained.
+                // 2. The value at x_face − cΔt/2, within the room that keeps it positive.
                 let mut path = Lanes::splat_first::<D>(side.offset);
                 for d in 0..D.min(C) {
                     path[d] = c[d].mul_add(Lanes::splat(-side.half_step), path[d]);
                 }
                 let mut foot = f;
                 for k in 0..F {
-                    foot[k] += S::limit(Lanes::dot(&path, &gradient[k]), f[k]);
+                    foot[k] += S::limit(Lanes::dot(&path, &gradient[k]), room[k]);
                 }
                 // 3. Where both cells have molecules in this vector, each adds its own.
                 if heading == Heading::Mixed {

@@ -169,7 +169,7 @@ impl Boundaries {
             _ => return self.finish_surface(index, kinetics, field, row, half_step),
         };
         kernels.replace_inflow(row, edge.normal, inflow, factor);
-        let mut result = relax_face(kinetics, row, half_step).result(edge.normal);
+        let mut result = relax_face(kinetics, row, half_step, 0.0).result(edge.normal);
         if edge.plane.is_some() {
             // All else is round-off.
             let [x, y, z] = scale(
@@ -191,7 +191,7 @@ impl Boundaries {
         half_step: f64,
     ) -> FaceResult {
         let (edge, kernels) = (&mut self.edges[index], &*kinetics.kernels);
-        let relaxed = relax_face(kinetics, row, half_step);
+        let relaxed = relax_face(kinetics, row, half_step, 0.0);
         let specular = edge.kind.specular_share();
         if edge.kind.is_wall() {
             edge.wall_density = kernels.outgoing_mass(row, edge.normal) / edge.emission;
@@ -233,7 +233,7 @@ impl Boundaries {
         }
         FaceResult {
             flux,
-            equilibrium_share: relaxed.equilibrium_share,
+            ..relaxed.result(edge.normal)
         }
     }
 }

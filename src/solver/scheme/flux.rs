@@ -1,10 +1,10 @@
 //! One pass over the mesh: the UGKS flux through every face, handed to each owned cell as soon as it has them all.
 
-use super::limiter::limiter;
+use super::limiter::{limits, shock_delay};
 use super::schedule::{Schedule, Task};
 use super::{Across, Boundaries, CellState, Field, Grid, Kinetics, Scheme};
 use crate::kinetic::collision::{Target, relax};
-use crate::kinetic::kernels::{FaceValue, Foot, Heading, MAX_FACES, Neighbour};
+use crate::kinetic::kernels::{FaceValue, Foot, Heading, MAX_FACES, MAX_NEIGHBOURS, Neighbour};
 use crate::kinetic::moments::{Conserved, Local, Moments};
 use crate::kinetic::rows::Rows;
 use crate::mesh::Beyond;
@@ -19,6 +19,8 @@ pub struct FaceResult {
     pub flux: Conserved,
     /// The share x/(1 + x) of the face's distribution that is the target's.
     pub equilibrium_share: f64,
+    /// W on the face.
+    pub conserved: Conserved,
 }
 
 /// What leaves one cell, per unit volume and time.
@@ -37,6 +39,8 @@ pub struct Transport {
     pub limiters: Vec<f64>,
     /// 1 for the scheme as it is. Less blends in first order.
     pub sharpness: f64,
+    /// The share of its last value that a limiter keeps. It calms a steady iteration, and changes no answer.
+    pub inertia: f64,
     pub results: Vec<FaceResult>,
     schedule: Schedule,
     face_rows: Rows,
@@ -56,8 +60,8 @@ pub struct RelaxedFace {
     pub equilibrium_share: f64,
 }
 
-/// Turns the foot values in `row` into the face's distribution, relax(foot, Δt/2).
-pub fn relax_face(kinetics: &Kinetics, row: &mut [f64], half_step: f64) -> RelaxedFace {
+/// Turns the foot values in `row` into the face's distribution, relax(foot, Δt/2), with `delay` · Δt added to τ.
+pub fn relax_face(kinetics: &Kinetics, row: &mut [f64], half_step: f64, delay: f64) -> RelaxedFace {
     let gas = &kinetics.gas;
     let mut moments = kinetics.kernels.moments(row);
     if let Some(pushed) = kinetics.add_force(row, &moments, half_step) {
@@ -72,9 +76,16 @@ pub fn relax_face(kinetics: &Kinetics, row: &mut [f64], half_step: f64) -> Relax
             equilibrium_share: 0.0,
         };
     }
-    let (local, collisions) = relax(&foot, half_step, gas);
-    let keep = collisions.tau / (collisions.tau + half_step);
-    let equilibrium_share = half_step / (collisions.tau + half_step);
+    let span = match delay {
+        0.0..1e-12 => half_step,
+        _ => {
+            half_step
+                / (1.0 + 2.0 * delay * half_step / gas.relaxation_time(foot.density, foot.t_trans))
+        }
+    };
+    let (local, collisions) = relax(&foot, span, gas);
+    let keep = collisions.tau / (collisions.tau + span);
+    let equilibrium_share = span / (collisions.tau + span);
     kinetics.kernels.add_target(
         row,
         keep,
@@ -114,6 +125,7 @@ impl Transport {
             half_steps: vec![0.0; grid.faces.len()],
             limiters: vec![1.0; grid.cells()],
             sharpness: 1.0,
+            inertia: 0.0,
             results: vec![FaceResult::default(); grid.faces.len()],
             face_rows: kinetics.rows(schedule.slot_count.max(1)),
             images: kinetics.rows(MAX_FACES),
@@ -153,7 +165,12 @@ impl Transport {
     ) {
         let (sides, own) = (grid.sides(cell), field.distribution.row(cell));
         let layout = kinetics.kernels.layout();
-        let limiter = self.sharpness * limiter(grid, &field.cells, cell);
+        let local = &field.cells[cell].local;
+        let collisions =
+            grid.crossing_times[cell] / kinetics.gas.relaxation_time(local.density, local.t_trans);
+        let limits = limits(grid, &field.cells, cell, collisions);
+        let wanted = self.sharpness * limits.factor;
+        let limiter = wanted + self.inertia * (self.limiters[cell] - wanted);
         self.limiters[cell] = limiter;
         for (index, side) in sides.iter().enumerate() {
             if let Across::Mirror(plane) = side.across {
@@ -162,7 +179,7 @@ impl Transport {
         }
 
         let vectors = layout.nodes / layout.lanes;
-        let mut neighbours = [Neighbour::default(); MAX_FACES];
+        let mut neighbours = [Neighbour::default(); MAX_NEIGHBOURS];
         // A face that no owned cell touches is left so: nothing leaves through it.
         let mut feet = [Foot {
             slot: 0,
@@ -173,16 +190,18 @@ impl Transport {
             leaving: Heading::Against,
             second: false,
         }; MAX_FACES];
-        for (index, side) in sides.iter().enumerate() {
-            let row = match side.across {
+        for (index, tie) in grid.ties(cell).iter().enumerate() {
+            let row = match tie.across {
                 Across::Cell(other) => field.distribution.row(other),
                 Across::Mirror(_) => self.images.row(index),
                 Across::Nothing => own,
             };
             neighbours[index] = Neighbour {
                 row,
-                weight: scale(side.weight, limiter),
+                weight: scale(tie.weight, limiter),
             };
+        }
+        for (index, side) in sides.iter().enumerate() {
             if let Some(slot) = self.schedule.slots[side.face] {
                 feet[index] = Foot {
                     slot: slot as usize,
@@ -200,12 +219,12 @@ impl Transport {
                 };
             }
         }
-        let count = sides.len();
+
         kinetics.kernels.trace(
             grid.dimensions,
-            own,
-            &neighbours[..count],
-            &feet[..count],
+            (own, limits.room),
+            &neighbours[..grid.ties(cell).len()],
+            &feet[..sides.len()],
             &mut self.face_rows,
         );
     }
@@ -261,8 +280,14 @@ impl Scheme {
                     let (slot, half_step) = (transport.slot(face), transport.half_steps[face]);
                     let row = transport.face_rows.row_mut(slot);
                     transport.results[face] = match grid.faces[face].beyond {
-                        Beyond::Cell(_) => {
-                            relax_face(kinetics, row, half_step).result(grid.faces[face].normal)
+                        Beyond::Cell(other) => {
+                            let cells = [grid.faces[face].owner, other].map(|cell| cell as usize);
+                            let delay = shock_delay(
+                                cells.map(|cell| field.cells[cell].local.pressure()),
+                                cells.map(|cell| transport.limiters[cell]),
+                            );
+                            relax_face(kinetics, row, half_step, delay)
+                                .result(grid.faces[face].normal)
                         }
                         Beyond::Boundary(_) => {
                             boundaries.finish(face, kinetics, field, row, half_step)
@@ -307,6 +332,7 @@ impl RelaxedFace {
     pub fn result(&self, normal: crate::vector::Vector) -> FaceResult {
         FaceResult {
             flux: self.moments.flux(normal),
+            conserved: self.moments.conserved(),
             equilibrium_share: self.equilibrium_share,
         }
     }

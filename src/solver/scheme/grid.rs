@@ -1,12 +1,12 @@
 //! A rank's cells as the scheme sees them: each with its sides, its gradient stencil and its stable time step.
 
+use super::stencil::{Tie, stencil};
 use crate::kinetic::reflection::reflect;
 use crate::mesh::{Beyond, Face};
 use crate::parallel::Part;
 use crate::solver::plan::SAME_NORMAL;
 use crate::solver::{Boundary, Plan, Problem};
 use crate::vector::{Vector, ZERO, add, dot, norm, scale, sub};
-use nalgebra::{Matrix3, Vector3};
 
 /// What gives a cell's gradient a value beyond one of its sides.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,8 +31,6 @@ pub struct Side {
     pub offset: Vector,
     /// From the cell's centre to the one across.
     pub reach: Vector,
-    /// The gradient is the sum over sides of weight · (value across − own value).
-    pub weight: Vector,
 }
 
 pub struct Grid {
@@ -49,6 +47,8 @@ pub struct Grid {
     pub spare_neighbours: Vec<u8>,
     sides: Vec<Side>,
     starts: Vec<usize>,
+    ties: Vec<Tie>,
+    tie_starts: Vec<usize>,
 }
 
 impl Grid {
@@ -65,6 +65,8 @@ impl Grid {
             spare_neighbours: Vec::new(),
             sides: Vec::with_capacity(part.cells.iter().map(|cell| cell.faces.len()).sum()),
             starts: vec![0],
+            ties: Vec::new(),
+            tie_starts: vec![0],
         };
         let fastest = plan.set.extreme_nodes();
         for (index, cell) in part.cells.iter().enumerate() {
@@ -75,8 +77,7 @@ impl Grid {
                 grid.sides
                     .push(grid.side(index, face as usize, is_owner, problem, plan));
             }
-            let sides = &mut grid.sides[start..];
-            grid.spare_neighbours.push(fit_gradient(sides));
+            let sides = &grid.sides[start..];
             let outflow = |&c: &Vector| {
                 sides
                     .iter()
@@ -86,6 +87,12 @@ impl Grid {
             grid.crossing_times
                 .push(1.0 / fastest.iter().map(outflow).fold(0.0, f64::max));
             grid.starts.push(grid.sides.len());
+        }
+        for cell in 0..grid.cells() {
+            let (ties, spare) = stencil(&grid, cell);
+            grid.ties.extend(ties);
+            grid.tie_starts.push(grid.ties.len());
+            grid.spare_neighbours.push(spare);
         }
         grid
     }
@@ -98,6 +105,22 @@ impl Grid {
     /// None for an outer ghost.
     pub fn sides(&self, cell: usize) -> &[Side] {
         &self.sides[self.starts[cell]..self.starts[cell + 1]]
+    }
+
+    /// Complete for the owned cells and the ghosts beside them. The first are across the cell's sides, in their order.
+    pub fn ties(&self, cell: usize) -> &[Tie] {
+        &self.ties[self.tie_starts[cell]..self.tie_starts[cell + 1]]
+    }
+
+    /// The cells from which `cell` takes its gradient.
+    pub fn tied_cells(&self, cell: usize) -> impl Iterator<Item = usize> + '_ {
+        self.ties(cell).iter().filter_map(|tie| {
+            if let Across::Cell(other) = tie.across {
+                Some(other)
+            } else {
+                None
+            }
+        })
     }
 
     /// The place of a cell's first side in a list of all cells' sides.
@@ -120,16 +143,16 @@ impl Grid {
             .filter(|&cell| cell < self.owned)
     }
 
-    /// The least-squares gradients of `N` quantities, given how each differs across a side.
+    /// The least-squares gradients of `N` quantities, given how each differs across a tie.
     pub fn gradient<const N: usize>(
         &self,
         cell: usize,
-        difference: impl Fn(&Side) -> [f64; N],
+        difference: impl Fn(&Tie) -> [f64; N],
     ) -> [Vector; N] {
         let mut gradient = [ZERO; N];
-        for side in self.sides(cell) {
-            for (sum, change) in gradient.iter_mut().zip(difference(side)) {
-                *sum = add(*sum, scale(side.weight, change));
+        for tie in self.ties(cell) {
+            for (sum, change) in gradient.iter_mut().zip(difference(tie)) {
+                *sum = add(*sum, scale(tie.weight, change));
             }
         }
         gradient
@@ -184,41 +207,6 @@ impl Grid {
                 sub(from_owner, reach)
             },
             reach: scale(reach, sign),
-            weight: ZERO,
         }
     }
-}
-
-/// Sets the weights of a least-squares fit by inverse distance, and returns how many neighbours it has to spare.
-fn fit_gradient(sides: &mut [Side]) -> u8 {
-    /// A direction that the neighbours span less than this gets no gradient, which would be mostly noise.
-    const WEAKEST: f64 = 0.02;
-    let scaled = |side: &Side| Vector3::from(side.reach) / dot(side.reach, side.reach);
-    let mut spread = Matrix3::zeros();
-    let mut spare: u8 = 0;
-    for side in sides.iter().filter(|side| side.across != Across::Nothing) {
-        spread += scaled(side) * Vector3::from(side.reach).transpose();
-        spare += 1;
-    }
-    let eigen = spread.symmetric_eigen();
-    let mut inverse = Matrix3::zeros();
-    for (axis, &value) in eigen.eigenvectors.column_iter().zip(&eigen.eigenvalues) {
-        // Long thin cells span their width weakly, but have neighbours to spare.
-        let least = if sides.iter().any(|side| side.across == Across::Nothing) {
-            WEAKEST
-        } else {
-            1e-9
-        };
-        if value > least {
-            inverse += axis * axis.transpose() / value;
-            spare = spare.saturating_sub(1);
-        }
-    }
-    for side in sides
-        .iter_mut()
-        .filter(|side| side.across != Across::Nothing)
-    {
-        side.weight = (inverse * scaled(side)).into();
-    }
-    spare
 }

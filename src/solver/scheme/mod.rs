@@ -5,9 +5,10 @@ mod flux;
 mod grid;
 mod limiter;
 mod schedule;
+mod stencil;
 
 pub use boundary::{Boundaries, Edge};
-pub use flux::{Outflow, Transport};
+pub use flux::{FaceResult, Outflow, Transport};
 pub use grid::{Across, Grid, Side};
 pub use limiter::differences;
 

@@ -1,7 +1,7 @@
 //! The order of a pass over the mesh, worked out once.
 //!
 //! A face needs a row only from when the first of its cells is reconstructed until both have taken its flux. A cell
-//! takes its fluxes when all its neighbours are reconstructed, and so nobody reads it again: it can be updated in place.
+//! takes its fluxes when all cells tied to it are reconstructed, and so nobody reads it again: it can be updated in place.
 
 use super::{Across, Grid};
 use crate::mesh::Beyond;
@@ -32,18 +32,12 @@ const OVERLAP: f64 = 0.25;
 
 impl Schedule {
     pub fn new(grid: &Grid, order: &[u32]) -> Schedule {
-        let ghosts_of = |cell: u32| {
-            grid.sides(cell as usize)
-                .iter()
-                .filter_map(|side| match side.across {
-                    Across::Cell(other) if other >= grid.owned => Some(other),
-                    _ => None,
-                })
-        };
         let (early, late) = order.split_at((OVERLAP * order.len() as f64) as usize);
-        let (rim, inside): (Vec<u32>, Vec<u32>) = early
-            .iter()
-            .partition(|&&cell| ghosts_of(cell).next().is_some());
+        let needs_ghosts = |cell: &&u32| {
+            grid.tied_cells(**cell as usize)
+                .any(|other| other >= grid.owned)
+        };
+        let (rim, inside): (Vec<u32>, Vec<u32>) = early.iter().partition(needs_ghosts);
 
         let mut builder = Builder::new(grid);
         for cell in inside {
@@ -51,11 +45,20 @@ impl Schedule {
         }
         builder.schedule.tasks.push(Task::AwaitGhosts);
         for &cell in rim.iter().chain(late) {
-            ghosts_of(cell).for_each(|ghost| builder.trace(ghost));
+            ghosts_beside(grid, cell as usize).for_each(|ghost| builder.trace(ghost));
             builder.trace(cell as usize);
         }
         builder.schedule
     }
+}
+
+fn ghosts_beside(grid: &Grid, cell: usize) -> impl Iterator<Item = usize> + '_ {
+    grid.sides(cell)
+        .iter()
+        .filter_map(|side| match side.across {
+            Across::Cell(other) if other >= grid.owned => Some(other),
+            _ => None,
+        })
 }
 
 struct Builder<'a> {
@@ -64,14 +67,30 @@ struct Builder<'a> {
     traced: Vec<bool>,
     /// For each face, the owned sides that have yet to take its flux.
     readers: Vec<u8>,
-    /// For each owned cell, its sides that are not finished.
-    open_sides: Vec<usize>,
+    /// For each owned cell, the faces to finish and the cells to trace, itself included, before it can be collected.
+    awaited: Vec<usize>,
     /// The last to be freed is the first to be used again, while it is still in the cache.
     free_slots: Vec<u32>,
 }
 
 impl<'a> Builder<'a> {
     fn new(grid: &'a Grid) -> Builder<'a> {
+        let mut traced: Vec<usize> = (0..grid.owned)
+            .flat_map(|cell| ghosts_beside(grid, cell))
+            .chain(0..grid.owned)
+            .collect();
+        traced.sort_unstable();
+        traced.dedup();
+        let mut awaited: Vec<usize> = (0..grid.owned)
+            .map(|cell| 1 + grid.sides(cell).len())
+            .collect();
+        for read in traced
+            .into_iter()
+            .flat_map(|cell| grid.tied_cells(cell))
+            .filter(|&read| read < grid.owned)
+        {
+            awaited[read] += 1;
+        }
         Builder {
             grid,
             schedule: Schedule {
@@ -84,7 +103,7 @@ impl<'a> Builder<'a> {
             readers: (0..grid.faces.len())
                 .map(|face| grid.owned_beside(face).count() as u8)
                 .collect(),
-            open_sides: (0..grid.owned).map(|cell| grid.sides(cell).len()).collect(),
+            awaited,
             free_slots: Vec::new(),
         }
     }
@@ -116,21 +135,25 @@ impl<'a> Builder<'a> {
                 finished.push(side.face);
             }
         }
-        if grid.dimensions == 0 {
-            self.collect(cell);
+        for read in grid
+            .tied_cells(cell)
+            .chain([cell])
+            .filter(|&read| read < grid.owned)
+        {
+            self.count_down(read);
         }
         for face in finished {
             self.schedule.tasks.push(Task::Finish(face as u32));
-            for beside in grid.owned_beside(face) {
-                self.open_sides[beside] -= 1;
-                if self.open_sides[beside] == 0 {
-                    self.collect(beside);
-                }
-            }
+            grid.owned_beside(face)
+                .for_each(|beside| self.count_down(beside));
         }
     }
 
-    fn collect(&mut self, cell: usize) {
+    fn count_down(&mut self, cell: usize) {
+        self.awaited[cell] -= 1;
+        if self.awaited[cell] > 0 {
+            return;
+        }
         self.schedule.tasks.push(Task::Collect(cell as u32));
         for side in self.grid.sides(cell) {
             self.readers[side.face] -= 1;

@@ -6,6 +6,9 @@ use std::collections::VecDeque;
 
 pub const DEPTH: usize = 30;
 
+/// Added to the diagonal: columns that are nearly dependent would turn noise into large weights.
+const DAMPING: f64 = 0.01;
+
 /// The change from one iteration to the next.
 struct Column {
     residual: Vec<f64>,
@@ -39,10 +42,6 @@ pub fn add_scaled(target: &mut [f64], factor: f64, term: &[f64]) {
 }
 
 impl Anderson {
-    pub fn forget(&mut self) {
-        *self = Anderson::default();
-    }
-
     /// Collective. Given an iteration's output and its weighted residual, returns what to add to that output.
     pub fn extrapolation(&mut self, world: &World, output: &[f64], residual: &[f64]) -> Vec<f64> {
         let mut extrapolation = vec![0.0; output.len()];
@@ -77,9 +76,8 @@ impl Anderson {
             self.products[(count - 1, index)] = product;
         }
 
-        // Columns that are nearly dependent would turn noise into large weights.
         let mut damped = self.products.clone();
-        damped.set_diagonal(&(self.products.diagonal() * (1.0 + super::knob("REG", 1e-8))));
+        damped.set_diagonal(&(self.products.diagonal() * (1.0 + DAMPING)));
         match damped.cholesky() {
             Some(factors) => {
                 let weights = factors.solve(&DVector::from_column_slice(&sums[count..]));
@@ -87,7 +85,7 @@ impl Anderson {
                     add_scaled(&mut extrapolation, -weight, &column.output);
                 }
             }
-            None => self.forget(),
+            None => *self = Anderson::default(),
         }
         extrapolation
     }

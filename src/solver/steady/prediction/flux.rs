@@ -6,6 +6,7 @@
 use crate::gas::Gas;
 use crate::kinetic::collision::Collisions;
 use crate::kinetic::moments::{ENERGY, Local, MASS, MOMENTUM, R, ROTATION};
+use crate::solver::scheme::FaceResult;
 use crate::vector::Vector;
 use nalgebra::{Matrix3, Matrix6, Vector3, Vector6};
 use std::f64::consts::PI;
@@ -98,14 +99,13 @@ pub fn convective(
     near: &Local,
     far: &Local,
     normal: Vector,
-    relaxed: f64,
+    face: &FaceResult,
     gas: &Gas,
 ) -> [Jacobian; 2] {
     let (out, back) = (half(near, normal, gas), half(far, normal.map(|n| -n), gas));
-    let w = (out.content + back.content).column(MASS).into_owned();
-    // Two streams that part leave nothing between them.
-    let euler = if w[MASS] > 1e-12 * near.density.min(far.density) {
-        euler(&w, normal) * relaxed
+    let relaxed = face.equilibrium_share;
+    let euler = if relaxed > 0.0 {
+        euler(&face.conserved.into(), normal) * relaxed
     } else {
         Jacobian::zeros()
     };
@@ -131,9 +131,7 @@ fn euler(w: &Vector6<f64>, normal: Vector) -> Jacobian {
 
 /// The viscosity of a gas in which no molecule flies further than about `size`.
 pub fn limited_viscosity(local: &Local, collisions: &Collisions, size: f64) -> f64 {
-    local.pressure()
-        / (1.0 / collisions.tau
-            + crate::solver::steady::knob("VL", 1.0) * local.t_trans.sqrt() / size)
+    local.pressure() / (1.0 / collisions.tau + local.t_trans.sqrt() / size)
 }
 
 /// D, such that viscosity and conduction add the flux −D ∂y/∂n.
@@ -152,7 +150,7 @@ pub fn diffusive(local: &Local, collisions: &Collisions, size: f64, gas: &Gas) -
     // a ripple shorter than the mean free path, which the sweep has already removed, with as large a change in density.
     let mut carried = content(local, gas).column(MASS) / local.density;
     carried[ENERGY] += R * local.t_trans;
-    carried *= crate::solver::steady::knob("SEEP", 1.0);
+
     for column in [MASS, ENERGY] {
         jacobian.set_column(column, &(jacobian.column(column) + carried));
     }

@@ -5,7 +5,9 @@ use crate::solver::steady::anderson::{add_scaled, dot};
 
 pub struct Solution {
     pub values: Vec<f64>,
-    pub iterations: usize,
+    pub products: usize,
+    /// The length of the solution over that of the right-hand side.
+    pub gain: f64,
     /// The share of the right-hand side that is left.
     pub remainder: f64,
 }
@@ -65,6 +67,7 @@ pub fn gmres(
         basis.push(next);
     }
 
+    let mut squared_length = 0.0;
     let remainder = if initial == 0.0 {
         0.0
     } else {
@@ -72,12 +75,18 @@ pub fn gmres(
     };
     for (step, column) in columns.iter().enumerate().rev() {
         let weight = turned[step] / column[step];
+        squared_length += weight * weight;
         add_scaled(&mut values, weight, &basis[step]);
         add_scaled(&mut turned[..step], -weight, column);
     }
     Solution {
         values,
-        iterations: columns.len(),
+        products: columns.len(),
+        gain: if initial == 0.0 {
+            1.0
+        } else {
+            f64::sqrt(squared_length) / initial
+        },
         remainder,
     }
 }

@@ -2,161 +2,204 @@
 //! if the gas obeyed two-temperature Navier–Stokes equations. It speeds the iteration, and has no part in the answer.
 
 mod assembly;
-pub mod flux;
+mod flux;
 mod gmres;
 mod matrix;
 mod shock;
+mod system;
 
-use super::knob;
+pub use system::bytes_per_cell;
+
+use super::anderson::{add_scaled, dot};
+
+use super::unknowns::{DENSITY, T_ROT, T_TRANS, Unknowns};
 use crate::kinetic::collision::Collisions;
-use crate::kinetic::moments::{Conserved, ENERGY, MASS, MOMENTUM, ROTATION};
-use crate::parallel::{Halo, Part};
-use crate::solver::Problem;
+use crate::kinetic::moments::{Conserved, ENERGY, MASS, MOMENTUM, ROTATION, momentum};
+use crate::parallel::Part;
 use crate::solver::scheme::{CellState, Scheme};
+use crate::solver::transient::rotational_heating;
+use crate::solver::{Plan, Problem};
+use crate::vector::norm;
 use assembly::Assembly;
-use matrix::Matrix;
 use shock::ShockAnchor;
+use system::{Solution, System};
 
-pub struct Predictor {
-    matrix: Box<dyn Matrix>,
-    halo: Halo,
-    anchor: Option<ShockAnchor>,
-    size: f64,
-    /// A vector with rows for the ghosts.
-    extended: Vec<f64>,
+/// No density or temperature is predicted to change by more than this logarithm, and no velocity by more thermal speeds.
+const LARGEST_CHANGE: f64 = 0.5;
+
+/// The matrix is kept until the gas has changed by this share of the flow's strength.
+const STALE: f64 = 0.05;
+
+/// A braked cell's step is at most the time in which its imbalance would fill it, over this. The stray velocities that
+/// cause the imbalance would otherwise carry the prediction off, where viscosity is as weak as in a dense gas.
+const BRAKE: f64 = 2.0;
+
+/// How far the prediction looks ahead.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Pace {
+    /// Of its pseudo-time step.
+    pub cfl: f64,
+    pub braked: bool,
 }
 
-pub struct Prediction {
-    /// δy of the owned cells and the ghosts.
-    pub changes: Vec<[f64; 6]>,
-    /// Of the logarithm of the back pressure of a free shock.
-    pub back_pressure: f64,
-    pub iterations: usize,
-    /// The share of the residual that the linear solver left.
-    pub remainder: f64,
+pub struct Predictor {
+    system: System,
+    anchor: Option<ShockAnchor>,
+    size: f64,
+    strength: f64,
+    /// The unknowns and the pace of the matrix as it stands.
+    linearised: (Vec<f64>, Pace),
+}
+
+pub struct Outcome {
+    /// The size of the change that was asked for, in a norm that leans to its largest values.
+    pub stride: f64,
+    pub solved: bool,
+    pub products: usize,
 }
 
 impl Predictor {
     /// Collective.
-    pub fn new(problem: &Problem, part: &Part, scheme: &Scheme, size: f64) -> Predictor {
-        let velocity = MOMENTUM..MOMENTUM + scheme.kinetics.set.components;
-        let rotation = (problem.gas.rotational_dof > 0).then_some(ROTATION);
-        let unknowns: Vec<usize> = [MASS]
-            .into_iter()
-            .chain(velocity)
-            .chain([ENERGY])
-            .chain(rotation)
-            .collect();
+    pub fn new(problem: &Problem, plan: &Plan, part: &Part, scheme: &Scheme) -> Predictor {
         Predictor {
-            extended: vec![0.0; scheme.grid.cells() * unknowns.len()],
-            matrix: matrix::matrix(&scheme.grid, unknowns),
-            halo: Halo::new(&scheme.world, part),
+            system: System::new(scheme, part),
             anchor: ShockAnchor::new(problem, scheme),
-            size,
+            size: plan.size,
+            strength: plan.signal.min(1.0),
+            linearised: (Vec::new(), Pace::default()),
         }
     }
 
-    /// Linearises about the state of the last pass.
-    pub fn linearise(
-        &mut self,
-        scheme: &Scheme,
-        cells: &[CellState],
-        collisions: &[Collisions],
-        damping: f64,
-    ) {
-        Assembly {
-            scheme,
-            cells,
-            collisions,
-            size: self.size,
-            matrix: &mut *self.matrix,
-        }
-        .run(damping);
-        if let Some(anchor) = &mut self.anchor {
-            anchor.linearise(scheme, cells, &mut *self.matrix);
-        }
-        self.matrix.factor();
-    }
-
-    /// Collective. `residuals` are the rates of change of W in the owned cells.
+    /// Collective. Adds the predicted change to `values`, which are the unknowns that `cells` hold.
     pub fn predict(
         &mut self,
         scheme: &Scheme,
         cells: &[CellState],
-        residuals: &[Conserved],
-    ) -> Prediction {
-        let totals = residuals
+        outflows: &[Conserved],
+        pace: Pace,
+        (unknowns, values): (&Unknowns, &mut [f64]),
+    ) -> Outcome {
+        let collisions: Vec<Collisions> = cells
             .iter()
-            .zip(&scheme.grid.volumes)
-            .map(|(rates, volume)| rates.map(|rate| rate * volume));
-        let mut totals: Vec<Conserved> = totals.collect();
-        let Some(anchor) = self.anchor.take() else {
-            return self.solve(scheme, &totals);
-        };
-        let shift = anchor.pull(scheme, cells, &mut totals);
-        let mut prediction = self.solve(scheme, &totals);
-        let response = self.solve(scheme, &anchor.push);
-        prediction.back_pressure = (shift - anchor.moved(scheme, &prediction.changes))
-            / anchor.moved(scheme, &response.changes);
-        let (changes, response) = (
-            prediction.changes.as_flattened_mut(),
-            response.changes.as_flattened(),
-        );
-        super::anderson::add_scaled(changes, prediction.back_pressure, response);
-        self.anchor = Some(anchor);
-        prediction
-    }
-
-    fn solve(&mut self, scheme: &Scheme, totals: &[Conserved]) -> Prediction {
-        let Predictor {
-            matrix,
-            halo,
-            extended,
-            ..
-        } = self;
-        let unknowns = matrix.unknowns();
-        let mut rhs: Vec<f64> = totals
-            .iter()
-            .flat_map(|total| unknowns.iter().map(|&k| total[k]))
+            .map(|cell| Collisions::of(&cell.local, &scheme.kinetics.gas))
             .collect();
-        // On the left, so that what GMRES makes small is near the error in y, whatever a cell's size and density.
-        matrix.precondition(&mut rhs);
-        let mut extend = |vector: &[f64], extended: &mut [f64]| {
-            extended[..vector.len()].copy_from_slice(vector);
-            halo.exchange(extended, unknowns.len(), |_| {});
-        };
-        let apply = |vector: &[f64]| {
-            let mut product = vec![0.0; vector.len()];
-            extend(vector, extended);
-            matrix.multiply(extended, &mut product);
-            matrix.precondition(&mut product);
-            product
-        };
-        let tolerance = if scheme.grid.dimensions == 1 {
-            1e-6
-        } else {
-            knob("LTOL", 0.02)
-        };
-        let solution = gmres::gmres(
-            &scheme.world,
-            apply,
-            rhs,
-            tolerance,
-            knob("LMAX", 150.0) as usize,
-        );
-        extend(&solution.values, extended);
-        let mut changes = vec![[0.0; 6]; scheme.grid.cells()];
-        for (change, values) in changes.iter_mut().zip(extended.chunks(unknowns.len())) {
-            unknowns
-                .iter()
-                .zip(values)
-                .for_each(|(&k, &value)| change[k] = value);
+        let mut anchor = self
+            .anchor
+            .as_mut()
+            .filter(|anchor| anchor.holds_at(pace.cfl));
+        let mut drift = [values
+            .iter()
+            .zip(&self.linearised.0)
+            .map(|(a, b)| (a - b).abs())
+            .fold(0.0, f64::max)];
+        scheme.world.max(&mut drift);
+        let mut balances = balances(scheme, cells, &collisions, outflows);
+        if pace != self.linearised.1
+            || pace.braked
+            || drift[0] > STALE * self.strength
+            || self.system.is_unstable()
+        {
+            Assembly::new(scheme, cells, &collisions, self.size, &mut self.system).run(
+                1.0 / pace.cfl,
+                |cell| {
+                    if pace.braked {
+                        BRAKE * balances[cell][MASS].abs() / cells[cell].local.density
+                    } else {
+                        0.0
+                    }
+                },
+            );
+            anchor
+                .iter_mut()
+                .for_each(|anchor| anchor.linearise(scheme, cells, &mut self.system));
+            self.system.factor();
+            self.linearised = (values.to_vec(), pace);
         }
-        Prediction {
-            changes,
-            back_pressure: 0.0,
-            iterations: solution.iterations,
-            remainder: solution.remainder,
+
+        let solution = match anchor {
+            None => self.system.solve(scheme, &balances),
+            Some(anchor) => {
+                let (solution, back_pressure) =
+                    anchor.solve(scheme, cells, &mut balances, &mut self.system);
+                values[unknowns.back_pressure()] += back_pressure;
+                solution
+            }
+        };
+        let (solved, products) = (solution.solved, solution.products);
+        Outcome {
+            stride: apply(scheme, cells, solution, unknowns, values),
+            solved,
+            products,
         }
     }
+}
+
+/// The rate at which each owned cell's W changes, times its volume.
+fn balances(
+    scheme: &Scheme,
+    cells: &[CellState],
+    collisions: &[Collisions],
+    outflows: &[Conserved],
+) -> Vec<Conserved> {
+    let kinetics = &scheme.kinetics;
+    let balance = |(cell, outflow): (usize, &Conserved)| {
+        let (local, mut rates) = (&cells[cell].local, outflow.map(|flux| -flux));
+        rates[ROTATION] += rotational_heating(local, &collisions[cell], kinetics);
+        add_scaled(
+            &mut rates[MOMENTUM..],
+            local.density,
+            &kinetics.acceleration,
+        );
+        rates[ENERGY] += local.density * dot(&local.velocity, &kinetics.acceleration);
+        rates.map(|rate| rate * scheme.grid.volumes[cell])
+    };
+    outflows.iter().enumerate().map(balance).collect()
+}
+
+/// Collective. Adds the changes, cut back where they are large, and returns their size before that.
+fn apply(
+    scheme: &Scheme,
+    cells: &[CellState],
+    solution: Solution,
+    unknowns: &Unknowns,
+    values: &mut [f64],
+) -> f64 {
+    let (gas, mut changes) = (&scheme.kinetics.gas, solution.changes);
+    let mut sums = [0.0, changes.len() as f64];
+    for (cell, change) in changes.iter_mut().enumerate() {
+        if gas.rotational_dof == 0 {
+            change[ROTATION] = change[ENERGY];
+        }
+        let speed = norm(momentum(change)) / cells[cell].local.t_trans.sqrt();
+        let size = [MASS, ENERGY, ROTATION]
+            .map(|k| change[k].abs())
+            .into_iter()
+            .fold(speed, f64::max);
+        sums[0] += size.powi(4);
+        let factor = 1.0 / (1.0 + (size / LARGEST_CHANGE).powi(2)).sqrt();
+        *change = change.map(|value| value * factor);
+
+        let own = &mut values[unknowns.cell(cell)];
+        own[DENSITY] += change[MASS];
+        own[T_TRANS] += change[ENERGY];
+        own[T_ROT] += change[ROTATION];
+        add_scaled(&mut own[unknowns.vector(0)], 1.0, &change[MOMENTUM..]);
+    }
+    // A wall emits as much as reaches it.
+    for (index, edge) in scheme
+        .boundaries
+        .edges
+        .iter()
+        .enumerate()
+        .filter(|(_, edge)| edge.kind.is_wall())
+    {
+        let arriving = flux::half(&cells[edge.cell].local, edge.normal, gas)
+            .flux
+            .row(MASS)
+            .transpose();
+        let change = dot(arriving.as_slice(), &changes[edge.cell]) / arriving[MASS].max(1e-200);
+        values[unknowns.edge(index)] += change.clamp(-LARGEST_CHANGE, LARGEST_CHANGE);
+    }
+    scheme.world.sum(&mut sums);
+    (sums[0] / sums[1]).powf(0.25)
 }

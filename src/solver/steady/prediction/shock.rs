@@ -5,9 +5,10 @@
 //! Rankine–Hugoniot value, the nearer the longer the domain.
 
 use super::flux::{self, Jacobian};
-use super::matrix::Matrix;
+use super::system::{Solution, System};
 use crate::kinetic::moments::{Conserved, MASS};
 use crate::solver::scheme::{Across, CellState, Scheme};
+use crate::solver::steady::anderson::add_scaled;
 use crate::solver::{Boundary, Initial, Problem};
 
 /// Two cells on either side of the shock's place.
@@ -25,8 +26,10 @@ struct Crossing {
 pub struct ShockAnchor {
     crossings: Vec<Crossing>,
     density: f64,
+    /// About as many as lie between the shock and the far end.
+    cells: f64,
     /// What a unit change in the logarithm of the back pressure adds to each cell's W per unit time.
-    pub push: Vec<Conserved>,
+    push: Vec<Conserved>,
 }
 
 impl ShockAnchor {
@@ -69,7 +72,11 @@ impl ShockAnchor {
                 }
             }
         }
-        let mut area = [crossings.iter().map(|crossing| crossing.weight).sum()];
+        let mut area = [
+            crossings.iter().map(|crossing| crossing.weight).sum(),
+            crossings.len() as f64,
+            grid.owned as f64,
+        ];
         scheme.world.sum(&mut area);
         crossings
             .iter_mut()
@@ -77,13 +84,19 @@ impl ShockAnchor {
         (area[0] > 0.0).then_some(ShockAnchor {
             crossings,
             density,
+            cells: area[2] / area[1],
             push: Vec::new(),
         })
     }
 
-    pub fn linearise(&mut self, scheme: &Scheme, cells: &[CellState], matrix: &mut dyn Matrix) {
+    /// Whether a pseudo-time step is long enough for the back pressure to reach the shock. A shorter one holds it anyway.
+    pub fn holds_at(&self, cfl: f64) -> bool {
+        cfl > 100.0 * self.cells
+    }
+
+    pub fn linearise(&mut self, scheme: &Scheme, cells: &[CellState], system: &mut System) {
         for crossing in &self.crossings {
-            matrix.add(
+            system.add(
                 &Jacobian::from_fn(|i, j| f64::from((i, j) == (MASS, MASS))),
                 &[(crossing.behind, crossing.behind, crossing.stiffness)],
             );
@@ -100,7 +113,7 @@ impl ShockAnchor {
                 .boundaries
                 .entering(edge, inside, &scheme.kinetics)
                 .unwrap_or(*inside);
-            let relaxed = scheme.transport.results[edge.face].equilibrium_share;
+            let relaxed = &scheme.transport.results[edge.face];
             let [_, far] =
                 flux::convective(inside, &outside, edge.normal, relaxed, &scheme.kinetics.gas);
             for (sum, flux) in self.push[edge.cell].iter_mut().zip(&far.column(MASS)) {
@@ -109,8 +122,14 @@ impl ShockAnchor {
         }
     }
 
-    /// Collective. Adds the springs' pull to the cells' balances, and returns the change of ln ρ at which it ends.
-    pub fn pull(&self, scheme: &Scheme, cells: &[CellState], totals: &mut [Conserved]) -> f64 {
+    /// Collective. The prediction that leaves the springs slack, with its change of the back pressure's logarithm.
+    pub fn solve(
+        &self,
+        scheme: &Scheme,
+        cells: &[CellState],
+        balances: &mut [Conserved],
+        system: &mut System,
+    ) -> (Solution, f64) {
         let found = self.mean(scheme, |crossing| {
             let [behind, ahead] =
                 [crossing.behind, crossing.ahead].map(|cell| cells[cell].local.density);
@@ -118,14 +137,27 @@ impl ShockAnchor {
         });
         let shift = (self.density / found).ln();
         for crossing in &self.crossings {
-            totals[crossing.behind][MASS] += crossing.stiffness * shift;
+            balances[crossing.behind][MASS] += crossing.stiffness * shift;
         }
-        shift
-    }
-
-    /// Collective. The change of ln ρ at the springs.
-    pub fn moved(&self, scheme: &Scheme, changes: &[[f64; 6]]) -> f64 {
-        self.mean(scheme, |crossing| changes[crossing.behind][MASS])
+        let (mut solution, response) = (
+            system.solve(scheme, balances),
+            system.solve(scheme, &self.push),
+        );
+        let moved = |solution: &Solution| {
+            self.mean(scheme, |crossing| solution.changes[crossing.behind][MASS])
+        };
+        let change = (shift - moved(&solution)) / moved(&response);
+        let change = if change.is_finite() {
+            change.clamp(-0.1, 0.1)
+        } else {
+            0.0
+        };
+        add_scaled(
+            solution.changes.as_flattened_mut(),
+            change,
+            response.changes.as_flattened(),
+        );
+        (solution, change)
     }
 
     fn mean(&self, scheme: &Scheme, value: impl Fn(&Crossing) -> f64) -> f64 {

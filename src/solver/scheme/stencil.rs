@@ -1,0 +1,128 @@
+//! The neighbours from which a cell takes its gradient, and their least-squares weights.
+
+use super::{Across, Grid, Side};
+use crate::kinetic::kernels::MAX_NEIGHBOURS;
+use crate::vector::{Vector, ZERO, add, dot, norm, scale, sub};
+use nalgebra::{Matrix3, Vector3};
+
+/// The gradient is the sum over a cell's ties of weight · (value there − own value).
+#[derive(Clone, Copy, Debug)]
+pub struct Tie {
+    pub across: Across,
+    /// From the cell's centre to the one across.
+    pub reach: Vector,
+    pub weight: Vector,
+}
+
+impl Tie {
+    const NONE: Tie = Tie {
+        across: Across::Nothing,
+        reach: ZERO,
+        weight: ZERO,
+    };
+
+    /// The normal of the plane, for a tie to the cell's own image.
+    pub fn direction(&self) -> Vector {
+        scale(self.reach, 1.0 / norm(self.reach))
+    }
+}
+
+/// A tie for each side, or else `MAX_NEIGHBOURS` of them; and the number that the fit has to spare.
+pub fn stencil(grid: &Grid, cell: usize) -> (Vec<Tie>, u8) {
+    let sides = grid.sides(cell);
+    let mut ties: Vec<Tie> = sides
+        .iter()
+        .map(|side| Tie {
+            across: side.across,
+            reach: side.reach,
+            weight: ZERO,
+        })
+        .collect();
+    let is_tetrahedron = |cell: usize| grid.dimensions == 3 && grid.sides(cell).len() == 4;
+    let beside_one = sides
+        .iter()
+        .any(|side| matches!(side.across, Across::Cell(other) if is_tetrahedron(other)));
+    // A gradient from the four neighbours of a tetrahedron makes advection unstable, however they are weighted.
+    let wide = is_tetrahedron(cell) || (sides.len() == 5 && beside_one);
+    if wide {
+        add_second_ring(grid, sides, &mut ties);
+    }
+    let spare = fit(
+        &mut ties,
+        sides.iter().any(|side| side.across == Across::Nothing),
+    );
+
+    // At a boundary all neighbours may lie downwind. What leaves the cell must still depend mainly on the cell itself.
+    let borrowed = |side: &Side| {
+        ties.iter()
+            .map(|tie| dot(tie.weight, side.offset))
+            .sum::<f64>()
+    };
+    let most = sides
+        .iter()
+        .filter(|side| side.across != Across::Nothing)
+        .map(borrowed)
+        .fold(0.0, f64::max);
+    let allowed = if wide { 0.5 } else { 0.75 };
+    if most > allowed {
+        ties.iter_mut()
+            .for_each(|tie| tie.weight = scale(tie.weight, allowed / most));
+    }
+    (ties, spare)
+}
+
+fn add_second_ring(grid: &Grid, sides: &[Side], ties: &mut Vec<Tie>) {
+    for side in sides {
+        let Across::Cell(neighbour) = side.across else {
+            continue;
+        };
+        for next in grid
+            .sides(neighbour)
+            .iter()
+            .filter(|next| matches!(next.across, Across::Cell(_)))
+        {
+            // By place, not by number: across a periodic boundary one cell can lie in two.
+            let reach = add(side.reach, next.reach);
+            if ties
+                .iter()
+                .map(|tie| tie.reach)
+                .chain([ZERO])
+                .all(|known| norm(sub(known, reach)) > 1e-6 * norm(side.reach))
+            {
+                ties.push(Tie {
+                    across: next.across,
+                    reach,
+                    weight: ZERO,
+                });
+            }
+        }
+    }
+    ties[sides.len()..].sort_by(|a, b| norm(a.reach).total_cmp(&norm(b.reach)));
+    ties.resize(MAX_NEIGHBOURS, Tie::NONE);
+}
+
+/// Sets the weights of a least-squares fit by inverse distance, and returns how many neighbours it has to spare.
+fn fit(ties: &mut [Tie], one_sided: bool) -> u8 {
+    // A direction that the neighbours barely span gets no gradient, which would be mostly noise. But long thin cells
+    // inside the mesh span their width weakly, and need it.
+    let weakest = if one_sided { 0.02 } else { 1e-9 };
+    let scaled = |tie: &Tie| Vector3::from(tie.reach) / dot(tie.reach, tie.reach);
+    let mut spread = Matrix3::zeros();
+    let mut spare: u8 = 0;
+    for tie in ties.iter().filter(|tie| tie.across != Across::Nothing) {
+        spread += scaled(tie) * Vector3::from(tie.reach).transpose();
+        spare += 1;
+    }
+    let eigen = spread.symmetric_eigen();
+    let mut inverse = Matrix3::zeros();
+    for (axis, &value) in eigen.eigenvectors.column_iter().zip(&eigen.eigenvalues) {
+        if value > weakest {
+            inverse += axis * axis.transpose() / value;
+            spare = spare.saturating_sub(1);
+        }
+    }
+    for tie in ties.iter_mut().filter(|tie| tie.across != Across::Nothing) {
+        tie.weight = (inverse * scaled(tie)).into();
+    }
+    spare
+}
