@@ -2,7 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 use pulp::{Simd, WithSimd};
-use std::f64::consts::LN_2;
+
 use std::ops::{Add, AddAssign, Div, Mul, Sub};
 
 /// The widest vector of any instruction set. Velocity sets are padded to whole blocks.
@@ -74,12 +74,27 @@ impl InstructionSet {
 /// Added to a number below 2⁵¹, it rounds that to an integer and leaves the integer in the low bits.
 const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
 
+/// 2ˣ for |x| ≤ ½, to 2·10⁻¹⁴: its Taylor series, economised with Chebyshev polynomials.
+const ECONOMISED_SERIES: [f64; 10] = [
+    1.0000000000000135,
+    0.69314718055995,
+    0.240226506956403,
+    0.05550410866444768,
+    0.009618129193942167,
+    0.0013333558230170627,
+    0.00015403433746224196,
+    1.5252657257186041e-05,
+    1.3259646250270451e-06,
+    1.020869083593037e-07,
+];
+
 /// The Taylor coefficients of 2ˣ.
+#[cfg(target_arch = "x86_64")]
 const fn power_series<const N: usize>() -> [f64; N] {
     let mut terms = [1.0; N];
     let mut k = 1;
     while k < N {
-        terms[k] = terms[k - 1] * LN_2 / k as f64;
+        terms[k] = terms[k - 1] * std::f64::consts::LN_2 / k as f64;
         k += 1;
     }
     terms
@@ -105,22 +120,29 @@ pub trait Level: Simd {
 
     /// 2ˣ for |x| < 1000.
     #[inline(always)]
-    fn exp2(x: Lanes<Self>) -> Lanes<Self> {
-        let mut rounded = x + ROUNDER;
-        let mut power = (x - (rounded - ROUNDER)).polynomial(const { power_series::<12>() });
-        let whole: &[u64] = bytemuck::cast_slice(rounded.as_mut_slice());
-        let bits: &mut [u64] = bytemuck::cast_slice_mut(power.as_mut_slice());
-        for lane in 0..Self::F64_LANES {
+    fn exp2<const N: usize>(mut x: [Lanes<Self>; N]) -> [Lanes<Self>; N] {
+        let mut rounded = x;
+        for n in 0..N {
+            rounded[n] = x[n] + ROUNDER;
+            x[n] = x[n] - (rounded[n] - ROUNDER);
+        }
+        let mut powers = Lanes::polynomial(x, ECONOMISED_SERIES);
+        let whole: &[u64] = bytemuck::cast_slice(&rounded);
+        let bits: &mut [u64] = bytemuck::cast_slice_mut(&mut powers);
+        for lane in 0..N * Self::F64_LANES {
             bits[lane] = bits[lane].wrapping_add(whole[lane] << 52);
         }
-        power
+        powers
     }
 
     /// `x`, cut back to the magnitude of `bound`.
     #[inline(always)]
     fn limit(x: Lanes<Self>, bound: Lanes<Self>) -> Lanes<Self> {
-        let size = bound.abs();
-        x.min(size).max(Lanes::splat(0.0) - size)
+        // Not pulp's `abs`, which is not inlined on AVX2.
+        let (token, sign) = (Self::token(), Lanes::<Self>::splat(-0.0).0);
+        let lowest = token.or_f64s(bound.0, sign);
+        x.min(Lanes(token.xor_f64s(lowest, sign)))
+            .max(Lanes(lowest))
     }
 }
 
@@ -159,7 +181,7 @@ impl Level for pulp::x86::V4 {
 
     /// A table of 2^(k/16) in two registers halves the polynomial.
     #[inline(always)]
-    fn exp2(x: Lanes<Self>) -> Lanes<Self> {
+    fn exp2<const N: usize>(mut x: [Lanes<Self>; N]) -> [Lanes<Self>; N] {
         use bytemuck::cast;
         const TABLE: [[f64; 8]; 2] = {
             let series = power_series::<20>();
@@ -177,11 +199,14 @@ impl Level for pulp::x86::V4 {
             table
         };
         let avx = Self::token().avx512f;
-        let rounded = x + ROUNDER / 16.0;
-        let sixteenths = rounded - ROUNDER / 16.0;
-        let entry = avx._mm512_permutex2var_pd(cast(TABLE[0]), cast(rounded), cast(TABLE[1]));
-        let power: Lanes<Self> = cast(avx._mm512_scalef_pd(entry, cast(sixteenths)));
-        power * (x - sixteenths).polynomial(const { power_series::<6>() })
+        for x in &mut x {
+            let rounded = *x + ROUNDER / 16.0;
+            let sixteenths = rounded - ROUNDER / 16.0;
+            let entry = avx._mm512_permutex2var_pd(cast(TABLE[0]), cast(rounded), cast(TABLE[1]));
+            let power: Lanes<Self> = cast(avx._mm512_scalef_pd(entry, cast(sixteenths)));
+            *x = power * Lanes::polynomial([*x - sixteenths], const { power_series::<6>() })[0];
+        }
+        x
     }
 
     #[inline(always)]
@@ -204,6 +229,11 @@ unsafe impl<S: Level> Zeroable for Lanes<S> {}
 unsafe impl<S: Level> Pod for Lanes<S> {}
 
 impl<S: Level> Lanes<S> {
+    /// From a value for each lane.
+    pub fn of(values: impl Iterator<Item = f64>) -> Self {
+        bytemuck::pod_read_unaligned(bytemuck::cast_slice(&values.collect::<Vec<f64>>()))
+    }
+
     #[inline(always)]
     pub fn splat(value: f64) -> Self {
         Lanes(S::token().splat_f64s(value))
@@ -235,23 +265,26 @@ impl<S: Level> Lanes<S> {
     }
 
     #[inline(always)]
-    fn polynomial<const N: usize>(self, coefficients: [f64; N]) -> Self {
-        let mut sum = Self::splat(coefficients[N - 1]);
-        for k in (0..N - 1).rev() {
-            sum = sum.mul_add(self, Self::splat(coefficients[k]));
+    fn polynomial<const N: usize, const K: usize>(
+        x: [Self; N],
+        coefficients: [f64; K],
+    ) -> [Self; N] {
+        let mut sums = [Self::splat(coefficients[K - 1]); N];
+        for k in (0..K - 1).rev() {
+            for n in 0..N {
+                sums[n] = sums[n].mul_add(x[n], Self::splat(coefficients[k]));
+            }
         }
-        sum
+        sums
     }
 
-    /// 2ˣ, but no less than 2⁻⁵⁰⁰: products with smaller numbers would be subnormal, and slow.
+    /// 2ˣ, but no less than 2⁻²⁵⁰: products of smaller numbers would be subnormal, and slow.
     #[inline(always)]
-    pub fn exp2(self) -> Self {
-        S::exp2(self.max(Self::splat(-500.0)))
-    }
-
-    #[inline(always)]
-    pub fn abs(self) -> Self {
-        Lanes(S::token().abs_f64s(self.0))
+    pub fn exp2<const N: usize>(mut x: [Self; N]) -> [Self; N] {
+        for x in &mut x {
+            *x = x.max(Self::splat(-250.0));
+        }
+        S::exp2(x)
     }
 
     #[inline(always)]
@@ -274,11 +307,6 @@ impl<S: Level> Lanes<S> {
     #[inline(always)]
     pub fn sum(self) -> f64 {
         S::token().reduce_sum_f64s(self.0)
-    }
-
-    #[inline(always)]
-    fn as_mut_slice(&mut self) -> &mut [f64] {
-        bytemuck::cast_slice_mut(std::slice::from_mut(self))
     }
 }
 
@@ -311,17 +339,29 @@ impl<S: Level> AddAssign for Lanes<S> {
     }
 }
 
-/// Asks the processor to start loading the cache line that holds `value`.
+/// Asks the processor to start loading the cache line at `address`.
 #[inline(always)]
-pub fn prefetch<T>(value: &T) {
+fn prefetch_at(address: *const u8) {
     #[cfg(target_arch = "x86_64")]
-    // SAFETY: every x86-64 processor has the instruction, and it changes no memory.
+    // SAFETY: every x86-64 processor has the instruction, and it neither changes memory nor faults.
     unsafe {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(value).cast());
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T1>(address.cast());
     }
     #[cfg(not(target_arch = "x86_64"))]
-    let _ = value;
+    let _ = address;
+}
+
+#[inline(always)]
+pub fn prefetch<T>(value: &T) {
+    prefetch_at(std::ptr::from_ref(value).cast());
+}
+
+#[inline(always)]
+pub fn prefetch_all<T>(values: &[T]) {
+    for offset in (0..size_of_val(values)).step_by(64) {
+        prefetch_at(values.as_ptr().cast::<u8>().wrapping_add(offset));
+    }
 }
 
 #[cfg(test)]
@@ -333,14 +373,14 @@ mod tests {
     impl ForLevel for Exp2 {
         type Output = f64;
         fn with<S: Level>(self) -> f64 {
-            Lanes::<S>::splat(self.0).exp2().sum() / S::F64_LANES as f64
+            Lanes::<S>::exp2([Lanes::splat(self.0); 4])[3].sum() / S::F64_LANES as f64
         }
     }
 
     #[test]
     fn exp2_is_accurate_on_every_instruction_set() {
         for set in InstructionSet::ALL {
-            for k in -4000..400 {
+            for k in -2000..400 {
                 let x = f64::from(k) * 0.1237;
                 let error = set.dispatch(Exp2(x)) / x.exp2() - 1.0;
                 assert!(error.abs() < 3e-13, "{set:?} at {x}: {error}");

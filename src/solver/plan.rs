@@ -94,7 +94,8 @@ impl Plan {
             dimensions: mesh.dimensions,
             components: components.map_or(1, |axis| axis + 1).max(mesh.dimensions),
             active_axes: (0..mesh.dimensions).filter(|&axis| varies(axis)).collect(),
-            aligned_faces: mesh.faces.iter().all(|face| is_axis(face.normal)),
+            sweeps_by_direction: problem.driver == Driver::Steady
+                && !mesh.faces.iter().all(|face| is_axis(face.normal)),
             aligned_walls: !walls.is_empty() && walls.iter().all(|face| is_axis(face.normal)),
             knudsen: paths.fold(least, f64::max) / size,
             signal: expected::signal(&probes),

@@ -123,12 +123,8 @@ fn advance(kinetics: &Kinetics, outflow: &Outflow, row: &mut [f64], step: f64) -
     let implicit = step - explicit;
     let (local, collisions) = relax(&starred, implicit, gas);
     let keep = collisions.tau / (collisions.tau + implicit);
-    kernels.add_target(row, keep, &old_target.times(keep * old_share));
-    kernels.add_target(
-        row,
-        1.0,
-        &Target::new(&local, &collisions, gas).times(keep * implicit / collisions.tau),
-    );
+    let new_target = Target::new(&local, &collisions, gas).times(keep * implicit / collisions.tau);
+    kernels.add_targets(row, keep, &[old_target.times(keep * old_share), new_target]);
     let moments = local.moments(gas);
     kinetics.conserve(row, &moments, &local);
     conserved[ROTATION] = moments.rot;

@@ -1,11 +1,12 @@
 //! Maxwellians and their expansions on the velocity set.
 
 use super::Vectors;
-use crate::kinetic::collision::Target;
+use super::maxwellian::Method;
+use crate::kinetic::collision::TargetPart;
 use crate::kinetic::correction::Correction;
 use crate::kinetic::simd::{Lanes, Level};
-use crate::vector::scale;
-use std::f64::consts::{LOG2_E, PI};
+use crate::vector::{Vector, scale};
+use std::f64::consts::PI;
 
 /// (2πθ)^(−C/2), from 1/θ.
 #[inline(always)]
@@ -21,7 +22,7 @@ fn normalisation<const C: usize>(inverse_theta: f64) -> f64 {
 /// A part of a target, with all that does not depend on the velocity worked out.
 #[derive(Clone, Copy)]
 struct Coefficients<S: Level, const C: usize> {
-    exponent: Lanes<S>,
+    minus_u: [Lanes<S>; C],
     inverse_theta: Lanes<S>,
     weight: Lanes<S>,
     heat: [Lanes<S>; C],
@@ -41,49 +42,60 @@ impl<S: Level, const C: usize, const F: usize> Vectors<S, C, F> {
         (peculiar, Lanes::dot(&peculiar, &peculiar))
     }
 
-    /// Adds the first `P` parts of a target. With a and b the heat fluxes of a part:
+    /// Adds `P` parts of targets, each with its velocity. In a rotating gas they share it. With a and b the heat fluxes of a part:
     ///
     /// G = M [w + a·C (C²/θ − D − 2)/(5pθ)],  H = Kθ [G + 2M a·C/(5pθ)],  E = (ν/2)RT_r G + M b·C/p
     #[inline(always)]
-    pub(super) fn add_parts<const P: usize>(&self, row: &mut [f64], keep: f64, target: &Target) {
-        let mut parts = [self.coefficients(target, 0); P];
-        for (index, part) in parts.iter_mut().enumerate().skip(1) {
-            *part = self.coefficients(target, index);
+    pub(super) fn add_parts<const P: usize>(
+        &self,
+        method: &impl Method<S>,
+        row: &mut [f64],
+        keep: f64,
+        given: [(Vector, &TargetPart); P],
+    ) {
+        let (mut work, row) = (self.work.borrow_mut(), self.view_mut(row));
+        let mut parts = [self.coefficients(given[0]); P];
+        for (index, (u, part)) in given.into_iter().enumerate() {
+            parts[index] = self.coefficients((u, part));
+            method.prepare(&u, 1.0 / part.theta, &mut work[index]);
         }
-        let minus_u = Lanes::splat_first::<C>(scale(target.velocity, -1.0));
-        let nodes = self.velocities.iter().zip(&self.log_weights);
+        let exponentials = [
+            method.values(&work[0], row.len()),
+            method.values(&work[P - 1], row.len()),
+        ];
 
-        for ((c, &log_weight), f) in nodes.zip(self.view_mut(row)) {
-            let (peculiar, squared) = Self::peculiar(c, &minus_u);
-            let mut sum = *f;
+        for v in 0..row.len() {
+            let mut sum = row[v];
             for value in &mut sum {
                 *value = *value * keep;
             }
-            for part in &parts {
-                let maxwellian = squared.mul_add(part.exponent, log_weight).exp2();
+            for index in 0..P {
+                let (part, maxwellian) = (&parts[index], exponentials[index](v));
+                let minus_u = &parts[if Self::HAS_E { 0 } else { index }].minus_u;
+                let (peculiar, squared) = Self::peculiar(&self.velocities[v], minus_u);
                 let heat = Lanes::dot(&part.heat, &peculiar);
                 let shape = squared.mul_add(part.inverse_theta, Lanes::splat(-2.0 - C as f64));
                 let g = heat.mul_add(shape, part.weight);
                 sum[0] = maxwellian.mul_add(g, sum[0]);
                 if Self::HAS_H {
-                    sum[1] = maxwellian.mul_add(part.hidden_theta * (g + heat + heat), sum[1]);
+                    let h = heat.mul_add(Lanes::splat(2.0), g);
+                    sum[1] = (maxwellian * part.hidden_theta).mul_add(h, sum[1]);
                 }
                 if Self::HAS_E {
                     let e = part.rot.mul_add(g, Lanes::dot(&part.rot_heat, &peculiar));
                     sum[F - 1] = maxwellian.mul_add(e, sum[F - 1]);
                 }
             }
-            *f = sum;
+            row[v] = sum;
         }
     }
 
     #[inline(always)]
-    fn coefficients(&self, target: &Target, index: usize) -> Coefficients<S, C> {
-        let part = &target.parts[index];
+    fn coefficients(&self, (u, part): (Vector, &TargetPart)) -> Coefficients<S, C> {
         let inverse = 1.0 / part.theta;
         let height = normalisation::<C>(inverse);
         Coefficients {
-            exponent: Lanes::splat(-0.5 * LOG2_E * inverse),
+            minus_u: Lanes::splat_first(scale(u, -1.0)),
             inverse_theta: Lanes::splat(inverse),
             weight: Lanes::splat(height * part.mass),
             heat: Lanes::splat_first(scale(part.q_trans, 0.2 * height * inverse * inverse)),
@@ -94,19 +106,24 @@ impl<S: Level, const C: usize, const F: usize> Vectors<S, C, F> {
     }
 
     #[inline(always)]
-    pub(super) fn add_expansion(&self, row: &mut [f64], keep: f64, terms: &Correction) {
+    pub(super) fn add_expansion(
+        &self,
+        method: &impl Method<S>,
+        row: &mut [f64],
+        keep: f64,
+        terms: &Correction,
+    ) {
         let splat = Lanes::<S>::splat;
         let inverse = 1.0 / terms.theta;
         let height = normalisation::<C>(inverse);
         let minus_u = Lanes::splat_first::<C>(scale(terms.velocity, -1.0));
-        let nodes = self.velocities.iter().zip(&self.log_weights);
+        let (work, row) = (&mut self.work.borrow_mut()[0], self.view_mut(row));
+        method.prepare(&terms.velocity, inverse, work);
+        let exponential = method.values(work, row.len());
 
-        for ((c, &log_weight), f) in nodes.zip(self.view_mut(row)) {
-            let (peculiar, squared) = Self::peculiar(c, &minus_u);
-            let maxwellian = squared
-                .mul_add(splat(-0.5 * LOG2_E * inverse), log_weight)
-                .exp2()
-                * height;
+        for v in 0..row.len() {
+            let (peculiar, squared) = Self::peculiar(&self.velocities[v], &minus_u);
+            let (f, maxwellian) = (&mut row[v], exponential(v) * height);
             let (mut g, mut h, mut e) = (
                 splat(terms.constant),
                 splat(terms.hidden),

@@ -1,12 +1,13 @@
 //! The vector kernels. Each works on rows: the reduced distributions at one place, times the quadrature weights.
 
 mod collision;
+mod maxwellian;
 mod moments;
 mod sweep;
 mod transport;
 
 pub use sweep::{Sweep, SweepCell, SweepSide, Visit};
-pub use transport::{FaceValue, Foot, Heading, MAX_FACES, MAX_NEIGHBOURS, Neighbour};
+pub use transport::{FaceValue, Foot, Headings, MAX_FACES, MAX_NEIGHBOURS, Neighbour, Stencil};
 
 use super::collision::Target;
 use super::correction::Correction;
@@ -15,6 +16,8 @@ use super::rows::Rows;
 use super::simd::{ForLevel, InstructionSet, Lanes, Level};
 use super::velocities::VelocitySet;
 use crate::vector::Vector;
+use maxwellian::Exponentials;
+use std::cell::RefCell;
 use std::rc::Rc;
 
 /// Where a row keeps each value. The functions alternate, a vector of nodes at a time, so a row is one stream.
@@ -54,20 +57,15 @@ pub trait Kernels {
     fn outgoing_mass(&self, row: &[f64], normal: Vector) -> f64;
     /// row = keep · row + target.
     fn add_target(&self, row: &mut [f64], keep: f64, target: &Target);
+    /// row = keep · row + both targets.
+    fn add_targets(&self, row: &mut [f64], keep: f64, targets: &[Target; 2]);
     /// row = keep · row + correction.
     fn add_correction(&self, row: &mut [f64], keep: f64, correction: &Correction);
     /// row = keep · row + Σ factor · other.
     fn combine(&self, row: &mut [f64], keep: f64, others: &[(f64, &[f64])]);
     /// Reconstructs `cell` and writes, into the rows of its faces, the foot values of the molecules that leave it.
-    /// The cell is its row, and the largest share by which a foot value may differ from it.
-    fn trace(
-        &self,
-        dimensions: usize,
-        cell: (&[f64], f64),
-        neighbours: &[Neighbour],
-        feet: &[Foot],
-        faces: &mut Rows,
-    );
+
+    fn trace(&self, dimensions: usize, cell: &Stencil, feet: &[Foot], faces: &mut Rows);
     /// Puts factor · inflow in place of the molecules that move against `normal`.
     fn replace_inflow(&self, row: &mut [f64], normal: Vector, inflow: &[f64], factor: f64);
     /// row = keep · row − span · div(flux).
@@ -98,8 +96,10 @@ pub fn kernels(set: &VelocitySet, rotates: bool, widest: InstructionSet) -> Rc<d
 /// A velocity set of `C` components that carries `F` functions, in vectors of the instruction set `S`.
 struct Vectors<S: Level, const C: usize, const F: usize> {
     velocities: Vec<[Lanes<S>; C]>,
-    /// log₂ of the weights: a Maxwellian takes them into its exponent for nothing.
-    log_weights: Vec<Lanes<S>>,
+    exponentials: Exponentials<S, C>,
+    /// Where the Maxwellians of a target's two parts are worked out.
+    work: RefCell<[Vec<Lanes<S>>; 2]>,
+    gradients: RefCell<Vec<Lanes<S>>>,
 }
 
 impl<S: Level, const C: usize, const F: usize> Vectors<S, C, F> {
@@ -107,20 +107,15 @@ impl<S: Level, const C: usize, const F: usize> Vectors<S, C, F> {
     const HAS_E: bool = F == if C < 3 { 3 } else { 2 };
 
     fn new(set: &VelocitySet) -> Self {
-        let pack = |values: Vec<f64>| -> Lanes<S> {
-            bytemuck::pod_read_unaligned(bytemuck::cast_slice(&values))
-        };
-        let velocities = set.nodes.chunks(S::F64_LANES);
-        let weights = set.weights.chunks(S::F64_LANES);
+        let vector =
+            |nodes: &[Vector]| std::array::from_fn(|axis| Lanes::of(nodes.iter().map(|c| c[axis])));
+        let velocities: Vec<_> = set.nodes.chunks(S::F64_LANES).map(vector).collect();
+        let exponentials = Exponentials::new(&velocities, &set.weights);
         Vectors {
-            velocities: velocities
-                .map(|nodes| {
-                    std::array::from_fn(|axis| pack(nodes.iter().map(|c| c[axis]).collect()))
-                })
-                .collect(),
-            log_weights: weights
-                .map(|chunk| pack(chunk.iter().map(|w| w.log2()).collect()))
-                .collect(),
+            gradients: RefCell::new(vec![Lanes::splat(0.0); transport::STRETCH * F * 3]),
+            work: RefCell::new([exponentials.work_area(), exponentials.work_area()]),
+            velocities,
+            exponentials,
         }
     }
 
@@ -145,6 +140,16 @@ macro_rules! vectorized {
     };
 }
 
+/// Calls a kernel with the set's way to get exponentials as its first argument.
+macro_rules! with_exponentials {
+    ($set:ident.$kernel:ident($($argument:expr),*)) => {
+        match &$set.exponentials {
+            Exponentials::Direct(method) => vectorized!($set.$kernel(method, $($argument),*)),
+            Exponentials::Product(method) => vectorized!($set.$kernel(method, $($argument),*)),
+        }
+    };
+}
+
 impl<S: Level, const C: usize, const F: usize> Kernels for Vectors<S, C, F> {
     fn layout(&self) -> Layout {
         Layout {
@@ -164,15 +169,28 @@ impl<S: Level, const C: usize, const F: usize> Kernels for Vectors<S, C, F> {
     }
 
     fn add_target(&self, row: &mut [f64], keep: f64, target: &Target) {
+        let [elastic, inelastic] = target.parts.each_ref().map(|part| (target.velocity, part));
         if Self::HAS_E {
-            vectorized!(self.add_parts::<2>(row, keep, target))
+            with_exponentials!(self.add_parts(row, keep, [elastic, inelastic]))
         } else {
-            vectorized!(self.add_parts::<1>(row, keep, target))
+            with_exponentials!(self.add_parts(row, keep, [elastic]))
+        }
+    }
+
+    fn add_targets(&self, row: &mut [f64], keep: f64, targets: &[Target; 2]) {
+        if Self::HAS_E {
+            self.add_target(row, keep, &targets[0]);
+            self.add_target(row, 1.0, &targets[1]);
+        } else {
+            let parts = targets
+                .each_ref()
+                .map(|target| (target.velocity, &target.parts[0]));
+            with_exponentials!(self.add_parts(row, keep, parts))
         }
     }
 
     fn add_correction(&self, row: &mut [f64], keep: f64, correction: &Correction) {
-        vectorized!(self.add_expansion(row, keep, correction))
+        with_exponentials!(self.add_expansion(row, keep, correction))
     }
 
     fn combine(&self, row: &mut [f64], keep: f64, others: &[(f64, &[f64])]) {
@@ -188,32 +206,17 @@ impl<S: Level, const C: usize, const F: usize> Kernels for Vectors<S, C, F> {
         }
     }
 
-    fn trace(
-        &self,
-        dimensions: usize,
-        cell: (&[f64], f64),
-        neighbours: &[Neighbour],
-        feet: &[Foot],
-        faces: &mut Rows,
-    ) {
+    fn trace(&self, dimensions: usize, cell: &Stencil, feet: &[Foot], faces: &mut Rows) {
         macro_rules! for_shapes {
-            ($(($d:literal, $n:literal, $m:tt)),*) => {
-                match (dimensions, feet.len(), neighbours.len()) {
-                    (0, 0, 0) => {}
-                    $(($d, $n, $m) if C >= $d => vectorized!(self.trace_feet::<$d, $n, $m>(cell, neighbours, feet, faces)),)*
-                    shape => unreachable!("no cell has (dimensions, faces, neighbours) = {shape:?}"),
+            ($(($d:literal, $m:tt)),*) => {
+                match (dimensions, cell.neighbours.len()) {
+                    (0, 0) => {}
+                    $(($d, $m) if C >= $d => vectorized!(self.trace_feet::<$d, $m>(cell, feet, faces)),)*
+                    shape => unreachable!("no cell has (dimensions, neighbours) = {shape:?}"),
                 }
             };
         }
-        for_shapes!(
-            (1, 2, 2),
-            (2, 3, 3),
-            (2, 4, 4),
-            (3, 4, MAX_NEIGHBOURS),
-            (3, 5, MAX_NEIGHBOURS),
-            (3, 5, 5),
-            (3, 6, 6)
-        )
+        for_shapes!((1, 2), (2, 3), (2, 4), (3, 5), (3, 6), (3, MAX_NEIGHBOURS))
     }
 
     fn replace_inflow(&self, row: &mut [f64], normal: Vector, inflow: &[f64], factor: f64) {

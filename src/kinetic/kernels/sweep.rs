@@ -2,7 +2,7 @@
 
 use super::Vectors;
 use crate::kinetic::rows::Rows;
-use crate::kinetic::simd::{Lanes, Level, prefetch};
+use crate::kinetic::simd::{Lanes, Level, prefetch_all};
 use crate::vector::Vector;
 use std::ops::Range;
 
@@ -75,10 +75,8 @@ impl<S: Level, const C: usize, const F: usize> Vectors<S, C, F> {
             let own = start_of(visit.cell);
 
             for (v, c) in velocities.iter().enumerate() {
-                for k in 0..F {
-                    prefetch(&distribution[ahead + v][k]);
-                    prefetch(&changes[ahead + v][k]);
-                }
+                prefetch_all(&distribution[ahead + v]);
+                prefetch_all(&changes[ahead + v]);
                 // 1. The rate at which molecules pass through the cell, and the change that they bring in.
                 let (mut passing, mut inflow) = (Lanes::splat(1e-100), [zero; F]);
                 let mut remaining = visit.entering;

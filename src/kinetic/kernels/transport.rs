@@ -2,9 +2,9 @@
 
 use super::Vectors;
 use crate::kinetic::rows::Rows;
-use crate::kinetic::simd::{Lanes, Level};
+use crate::kinetic::simd::{Lanes, Level, prefetch_all};
 use crate::vector::{Vector, dot, scale};
-use std::cell::Cell;
+use std::ops::Range;
 
 /// Those of a hexahedron.
 pub const MAX_FACES: usize = 6;
@@ -14,29 +14,47 @@ pub const MAX_NEIGHBOURS: usize = 16;
 /// A molecule whose normal speed is below this moves along the face, and belongs half to each side.
 const GRAZING: f64 = 1e-11;
 
-/// Which way the molecules of one vector cross a face.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Heading {
-    Along,
-    Against,
-    Mixed,
+/// The reconstruction takes this many vectors at a time, so that their gradients stay in the nearest cache.
+pub(super) const STRETCH: usize = u32::BITS as usize;
+
+/// Which way the molecules of a stretch of vectors cross a face, with a bit for each vector.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Headings {
+    /// The vectors that move wholly along the normal, and wholly against it.
+    clear: [u32; 2],
+    mixed: u32,
 }
 
-impl Heading {
-    pub fn of(velocities: &[Vector], normal: Vector) -> Heading {
-        let all = |sign: f64| {
-            velocities
-                .iter()
-                .all(|&c| sign * dot(c, normal) > 2.0 * GRAZING)
-        };
-        if all(1.0) {
-            Heading::Along
-        } else if all(-1.0) {
-            Heading::Against
-        } else {
-            Heading::Mixed
-        }
+impl Headings {
+    pub fn of(nodes: &[Vector], lanes: usize, normal: Vector) -> impl Iterator<Item = Headings> {
+        nodes.chunks(lanes * STRETCH).map(move |stretch| {
+            let mut headings = Headings::default();
+            for (v, vector) in stretch.chunks(lanes).enumerate() {
+                let all = |sign: &f64| {
+                    vector
+                        .iter()
+                        .all(|&c| sign * dot(c, normal) > 2.0 * GRAZING)
+                };
+                match [1.0, -1.0].iter().position(all) {
+                    Some(way) => headings.clear[way] |= 1 << v,
+                    None => headings.mixed |= 1 << v,
+                }
+            }
+            headings
+        })
     }
+}
+
+/// Clears the lowest run of set bits, and returns their places.
+#[inline(always)]
+fn take_run(bits: &mut u32) -> Option<Range<usize>> {
+    let (start, carried) = (
+        bits.trailing_zeros(),
+        bits.wrapping_add(*bits & bits.wrapping_neg()),
+    );
+    let run = (*bits != 0).then_some(start as usize..carried.trailing_zeros() as usize);
+    *bits &= carried;
+    run
 }
 
 /// A cell's gradient is the sum over its neighbours of weight · (row − the cell's own).
@@ -46,8 +64,18 @@ pub struct Neighbour<'a> {
     pub weight: Vector,
 }
 
+/// A cell to reconstruct.
+pub struct Stencil<'a> {
+    pub row: &'a [f64],
+    pub neighbours: &'a [Neighbour<'a>],
+    /// The largest share by which a face's value may differ from the cell's.
+    pub room: f64,
+    /// A row that the next cell will need, to be fetched from memory meanwhile.
+    pub upcoming: &'a [f64],
+}
+
 /// One face of a cell, as the reconstruction needs it.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Foot<'a> {
     /// The face's row.
     pub slot: usize,
@@ -56,10 +84,9 @@ pub struct Foot<'a> {
     pub half_step: f64,
     /// Out of the cell.
     pub normal: Vector,
-    /// One for each vector of velocities.
-    pub headings: &'a [Heading],
-    /// The heading that leaves the cell.
-    pub leaving: Heading,
+    pub headings: &'a [Headings],
+    /// Whether the normal of the headings points into the cell.
+    pub reversed: bool,
     /// Whether the cell on the other side has written its share already.
     pub second: bool,
 }
@@ -79,80 +106,115 @@ fn share<S: Level>(normal_speed: Lanes<S>) -> Lanes<S> {
     normal_speed.if_above(GRAZING, Lanes::splat(1.0), not_along)
 }
 
-impl<S: Level, const C: usize, const F: usize> Vectors<S, C, F> {
-    /// For a cell of `N` faces in `D` dimensions, whose gradient comes from `M` neighbours.
+/// From a cell's centre to a face's, and from there half a step back in time.
+struct Path<S: Level, const D: usize> {
+    offset: [Lanes<S>; D],
+    back: Lanes<S>,
+    room: Lanes<S>,
+}
+
+impl<S: Level, const D: usize> Path<S, D> {
+    /// The value at x_face − cΔt/2, within the room that keeps it positive.
     #[inline(always)]
-    pub(super) fn trace_feet<const D: usize, const N: usize, const M: usize>(
+    fn foot<const C: usize, const F: usize>(
         &self,
-        (cell, steepest): (&[f64], f64),
-        neighbours: &[Neighbour],
+        c: &[Lanes<S>; C],
+        mut f: [Lanes<S>; F],
+        gradient: &[[Lanes<S>; D]; F],
+    ) -> [Lanes<S>; F] {
+        let mut path = self.offset;
+        for d in 0..D.min(C) {
+            path[d] = c[d].mul_add(self.back, path[d]);
+        }
+        for k in 0..F {
+            f[k] += S::limit(Lanes::dot(&path, &gradient[k]), f[k] * self.room);
+        }
+        f
+    }
+}
+
+impl<S: Level, const C: usize, const F: usize> Vectors<S, C, F> {
+    /// For a cell in `D` dimensions whose gradient comes from `M` neighbours.
+    #[inline(always)]
+    pub(super) fn trace_feet<const D: usize, const M: usize>(
+        &self,
+        stencil: &Stencil,
         feet: &[Foot],
         faces: &mut Rows,
     ) {
-        let count = self.velocities.len();
+        let Stencil {
+            row,
+            neighbours,
+            room,
+            upcoming,
+        } = *stencil;
+        let work = &mut self.gradients.borrow_mut()[..STRETCH * F * D];
+        let gradients: &mut [[[Lanes<S>; D]; F]] = bytemuck::cast_slice_mut(work);
+        for (stretch, velocities) in self.velocities.chunks(STRETCH).enumerate() {
+            let (first, count) = (stretch * STRETCH, velocities.len());
+            let (cell, gradients) = (&self.view(row)[first..][..count], &mut gradients[..count]);
 
-        let cell = self.view(cell);
-        // Shared cells, since both ends of a periodic face may be one cell's.
-        let faces: &mut [[Lanes<S>; F]] = bytemuck::cast_slice_mut(faces.all_mut());
-        let faces = Cell::from_mut(faces).as_slice_of_cells();
-        let (mut around, mut weights) = ([cell; M], [[0.0; 3]; M]);
-        for n in 0..M {
-            (around[n], weights[n]) = (self.view(neighbours[n].row), neighbours[n].weight);
-        }
-        let (mut outputs, mut sides) = ([&faces[..count]; N], [feet[0]; N]);
-        for n in 0..N {
-            outputs[n] = &faces[feet[n].slot * count..][..count];
-            sides[n] = Foot {
-                headings: &feet[n].headings[..count],
-                ..feet[n]
-            };
-        }
-
-        for (v, c) in self.velocities.iter().enumerate() {
             // 1. The least-squares gradient.
-            let f = cell[v];
-            let mut room = f;
-            for value in &mut room {
-                *value = *value * steepest;
-            }
-            let mut gradient = [[Lanes::<S>::splat(0.0); D]; F];
+            let (mut around, mut weights) = ([cell; M], [[Lanes::<S>::splat(0.0); D]; M]);
             for n in 0..M {
+                around[n] = &self.view(neighbours[n].row)[first..][..count];
+                weights[n] = Lanes::splat_first(scale(neighbours[n].weight, -1.0));
+            }
+            let upcoming = &self.view(upcoming)[first..][..count];
+            for v in 0..count {
+                prefetch_all(&upcoming[v]);
                 for k in 0..F {
-                    let difference = around[n][v][k] - f[k];
-                    for d in 0..D {
-                        gradient[k][d] =
-                            difference.mul_add(Lanes::splat(weights[n][d]), gradient[k][d]);
+                    let mut gradient = weights[0];
+                    for n in 0..M {
+                        let difference = cell[v][k] - around[n][v][k];
+                        for d in 0..D {
+                            gradient[d] = match n {
+                                0 => difference * weights[n][d],
+                                _ => difference.mul_add(weights[n][d], gradient[d]),
+                            };
+                        }
+                    }
+                    gradients[v][k] = gradient;
+                }
+            }
+
+            for side in feet {
+                // 2. The values of the molecules that leave.
+                let (face, headings) = (
+                    &mut self.view_mut(faces.row_mut(side.slot))[first..][..count],
+                    side.headings[stretch],
+                );
+                let path = Path {
+                    offset: Lanes::splat_first(side.offset),
+                    back: Lanes::splat(-side.half_step),
+                    room: Lanes::splat(room),
+                };
+                let Headings {
+                    mut clear,
+                    mut mixed,
+                } = headings;
+                while let Some(run) = take_run(&mut clear[usize::from(side.reversed)]) {
+                    for v in run.start..run.end.min(count) {
+                        face[v] = path.foot(&velocities[v], cell[v], &gradients[v]);
                     }
                 }
-            }
-
-            for n in 0..N {
-                let (side, heading) = (&sides[n], sides[n].headings[v]);
-                if heading != side.leaving && heading != Heading::Mixed {
-                    continue;
-                }
-                // 2. The value at x_face − cΔt/2, within the room that keeps it positive.
-                let mut path = Lanes::splat_first::<D>(side.offset);
-                for d in 0..D.min(C) {
-                    path[d] = c[d].mul_add(Lanes::splat(-side.half_step), path[d]);
-                }
-                let mut foot = f;
-                for k in 0..F {
-                    foot[k] += S::limit(Lanes::dot(&path, &gradient[k]), room[k]);
-                }
-                // 3. Where both cells have molecules in this vector, each adds its own.
-                if heading == Heading::Mixed {
-                    let mine = share(Lanes::dot(c, &Lanes::splat_first::<C>(side.normal)));
-                    let other = outputs[n][v].get();
+                // 3. Where both cells have molecules in a vector, each adds its own.
+                while mixed != 0 {
+                    let v = mixed.trailing_zeros() as usize;
+                    mixed &= mixed - 1;
+                    let foot = path.foot(&velocities[v], cell[v], &gradients[v]);
+                    let mine = share(Lanes::dot(
+                        &velocities[v],
+                        &Lanes::splat_first::<C>(side.normal),
+                    ));
                     for k in 0..F {
-                        foot[k] = if side.second {
-                            foot[k] * mine + other[k]
+                        face[v][k] = if side.second {
+                            foot[k] * mine + face[v][k]
                         } else {
                             foot[k] * mine
                         };
                     }
                 }
-                outputs[n][v].set(foot);
             }
         }
     }

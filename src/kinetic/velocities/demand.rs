@@ -18,9 +18,9 @@ pub struct Demand {
     pub components: usize,
     /// The axes along which the flow can vary. Along the others a distribution stays smooth.
     pub active_axes: Vec<usize>,
-    /// Whether every face of the mesh is normal to an axis.
-    pub aligned_faces: bool,
-    /// Whether every wall is, and there is one.
+    /// Whether a sweep needs an order for each direction. Where all faces lie along the axes, one suits a whole orthant.
+    pub sweeps_by_direction: bool,
+    /// Whether there are walls, and all are normal to an axis.
     pub aligned_walls: bool,
     /// The largest mean free path of the case's states, over the size of its walls.
     pub knudsen: f64,

@@ -18,10 +18,11 @@ pub fn tensor(
         demand,
         "give `points` (and `span`) an entry for each",
     )?;
-    let mut nodes = vec![(ZERO, 1.0)];
+    let (mut nodes, mut rules) = (vec![(ZERO, 1.0)], Vec::new());
     for (axis, &count) in points.iter().enumerate() {
         let given = span.and_then(|span| span.get(axis).copied());
-        nodes = extend_along(&nodes, axis, &axis_rule(rule, count, given, demand, axis)?);
+        rules.push(axis_rule(rule, count, given, demand, axis)?);
+        nodes = extend_along(&nodes, axis, &rules[axis]);
     }
     let name = match rule {
         Rule::Uniform => "uniform",
@@ -30,11 +31,28 @@ pub fn tensor(
         Rule::HalfHermite => "half-range Hermite",
     };
     let sizes: Vec<String> = points.iter().map(usize::to_string).collect();
-    Ok(VelocitySet::from_nodes(
+    let description = format!("{name}, {} points", sizes.join(" × "));
+    if demand.sweeps_by_direction {
+        return Ok(VelocitySet::from_nodes(
+            points.len(),
+            nodes,
+            demand,
+            description,
+        ));
+    }
+    // In small tiles, counted from zero: a vector then has about one direction, and shares its factors of a Maxwellian.
+    nodes.sort_by_cached_key(|(c, _)| {
+        let tile = |(rule, &speed): (&Quadrature, &f64)| {
+            let below = |bound: f64| rule.partition_point(|point| point.0 < bound) as isize;
+            (below(speed) - below(1e-9_f64.copysign(speed))).div_euclid(2)
+        };
+        rules.iter().zip(c).rev().map(tile).collect::<Vec<isize>>()
+    });
+    Ok(VelocitySet::from_ordered(
         points.len(),
         nodes,
         demand,
-        format!("{name}, {} points", sizes.join(" × ")),
+        description,
     ))
 }
 

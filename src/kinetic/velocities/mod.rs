@@ -19,6 +19,9 @@ use std::ops::Range;
 
 type Node = (Vector, f64);
 
+/// Larger groups would leave the ranks of a sweep waiting for each other.
+const LARGEST_GROUP: usize = 16 * BLOCK;
+
 /// Nodes that one sweep carries across the mesh together.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Group {
@@ -82,33 +85,42 @@ impl VelocitySet {
         demand: &Demand,
         description: String,
     ) -> VelocitySet {
-        let mut orthants: BTreeMap<Vec<i8>, Vec<Node>> = BTreeMap::new();
-        for node in nodes {
-            let sign = |&speed: &f64| i8::from(speed > 1e-9) - i8::from(speed < -1e-9);
-            orthants
-                .entry(node.0[..demand.dimensions].iter().map(sign).collect())
-                .or_default()
-                .push(node);
-        }
-        // Where all faces lie along the axes, one order suits a whole orthant.
-        let largest = if demand.aligned_faces {
-            16 * BLOCK
-        } else {
+        let largest = if demand.sweeps_by_direction {
             BLOCK
+        } else {
+            LARGEST_GROUP
         };
         let mut bundles = Vec::new();
-        for nodes in orthants.into_values() {
+        for nodes in orthants(nodes, demand.dimensions) {
             split_by_direction(nodes, demand.dimensions, largest, &mut bundles);
+        }
+        VelocitySet::from_bundles(components, bundles, demand.dimensions, description)
+    }
+
+    /// From nodes whose order within each orthant is to be kept.
+    fn from_ordered(
+        components: usize,
+        nodes: Vec<Node>,
+        demand: &Demand,
+        description: String,
+    ) -> VelocitySet {
+        let mut bundles = Vec::new();
+        for nodes in orthants(nodes, demand.dimensions) {
+            let size = nodes
+                .len()
+                .div_ceil(nodes.len().div_ceil(LARGEST_GROUP))
+                .next_multiple_of(BLOCK);
+            bundles.extend(nodes.chunks(size).map(<[Node]>::to_vec));
         }
         VelocitySet::from_bundles(components, bundles, demand.dimensions, description)
     }
 
     /// From rays, on each of which all nodes have one direction.
     fn from_rays(rays: Vec<Vec<Node>>, demand: &Demand, description: String) -> VelocitySet {
-        if demand.aligned_faces {
-            VelocitySet::from_nodes(demand.components, rays.concat(), demand, description)
-        } else {
+        if demand.sweeps_by_direction {
             VelocitySet::from_bundles(demand.components, rays, demand.dimensions, description)
+        } else {
+            VelocitySet::from_ordered(demand.components, rays.concat(), demand, description)
         }
     }
 
@@ -148,6 +160,19 @@ impl VelocitySet {
         }
         set
     }
+}
+
+/// The nodes by the signs of their first `dimensions` components. Zero is a sign of its own.
+fn orthants(nodes: Vec<Node>, dimensions: usize) -> impl Iterator<Item = Vec<Node>> {
+    let mut orthants: BTreeMap<Vec<i8>, Vec<Node>> = BTreeMap::new();
+    for node in nodes {
+        let sign = |&speed: &f64| i8::from(speed > 1e-9) - i8::from(speed < -1e-9);
+        orthants
+            .entry(node.0[..dimensions].iter().map(sign).collect())
+            .or_default()
+            .push(node);
+    }
+    orthants.into_values()
 }
 
 /// The unit vector along the first `dimensions` components, or zero.

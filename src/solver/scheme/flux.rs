@@ -4,13 +4,17 @@ use super::limiter::{limits, shock_delay};
 use super::schedule::{Schedule, Task};
 use super::{Across, Boundaries, CellState, Field, Grid, Kinetics, Scheme};
 use crate::kinetic::collision::{Target, relax};
-use crate::kinetic::kernels::{FaceValue, Foot, Heading, MAX_FACES, MAX_NEIGHBOURS, Neighbour};
+use crate::kinetic::kernels::{
+    FaceValue, Foot, Headings, MAX_FACES, MAX_NEIGHBOURS, Neighbour, Stencil,
+};
 use crate::kinetic::moments::{Conserved, Local, Moments};
 use crate::kinetic::rows::Rows;
+use crate::kinetic::simd::{prefetch, prefetch_all};
 use crate::mesh::Beyond;
 use crate::parallel::{Halo, Part, World};
-use crate::vector::{ZERO, scale};
+use crate::vector::{Vector, scale};
 use std::collections::HashMap;
+use std::ops::Range;
 
 /// What a pass leaves behind at a face.
 #[derive(Clone, Copy, Debug, Default)]
@@ -46,9 +50,9 @@ pub struct Transport {
     face_rows: Rows,
     /// A cell's images in the planes of symmetry that it touches.
     images: Rows,
-    /// Tables of headings, the first of which is all `Along`. Faces with one normal share one.
-    headings: Vec<Heading>,
-    heading_tables: Vec<u32>,
+    /// Tables of headings, and the part that is each face's. Faces with one normal share one.
+    headings: Vec<Headings>,
+    heading_tables: Vec<Range<u32>>,
     distribution_halo: Halo,
     state_halo: Halo,
 }
@@ -100,25 +104,23 @@ pub fn relax_face(kinetics: &Kinetics, row: &mut [f64], half_step: f64, delay: f
 
 impl Transport {
     pub fn new(grid: &Grid, kinetics: &Kinetics, part: &Part, world: &World) -> Transport {
-        let order: Vec<u32> = (0..grid.owned as u32).collect();
-        let schedule = Schedule::new(grid, &order);
-        let vectors = kinetics.set.nodes.chunks(kinetics.kernels.layout().lanes);
-        let mut headings = vec![Heading::Along; vectors.len()];
-        let mut tables: HashMap<[i64; 3], u32> = HashMap::new();
-        let mut heading_tables = vec![0; grid.faces.len()];
+        let schedule = Schedule::new(grid, kinetics.kernels.layout().width() * size_of::<f64>());
+        let (nodes, lanes) = (&kinetics.set.nodes, kinetics.kernels.layout().lanes);
+        // A boundary face takes the inner cell's values for all velocities.
+        let mut headings: Vec<Headings> =
+            Headings::of(&vec![[1.0; 3]; nodes.len()], lanes, [1.0; 3]).collect();
+        let mut heading_tables = vec![0..headings.len() as u32; grid.faces.len()];
+        let mut tables: HashMap<[i64; 3], Range<u32>> = HashMap::new();
         for (index, face) in grid.faces.iter().enumerate() {
             if matches!(face.beyond, Beyond::Cell(_)) && schedule.slots[index].is_some() {
-                let next = tables.len() as u32 + 1;
-                heading_tables[index] = *tables
+                let table = tables
                     .entry(face.normal.map(|n| (n * 1e14).round() as i64))
                     .or_insert_with(|| {
-                        headings.extend(
-                            vectors
-                                .clone()
-                                .map(|velocities| Heading::of(velocities, face.normal)),
-                        );
-                        next
+                        let start = headings.len() as u32;
+                        headings.extend(Headings::of(nodes, lanes, face.normal));
+                        start..headings.len() as u32
                     });
+                heading_tables[index] = table.clone();
             }
         }
         Transport {
@@ -155,14 +157,38 @@ impl Transport {
         self.distribution_halo.wait_seconds() + self.state_halo.wait_seconds()
     }
 
+    /// Asks for what the next two cells will need. The rows between uses sweep all else out of the cache.
+    fn look_ahead(&self, place: usize, grid: &Grid, field: &Field) {
+        let Some(&[[next, _], [later, _]]) = self.schedule.traces.get(place + 1..place + 3) else {
+            return;
+        };
+        prefetch_all(grid.sides(later as usize));
+        prefetch_all(grid.ties(later as usize));
+        for side in grid.sides(next as usize) {
+            prefetch_all(&grid.faces[side.face..=side.face]);
+            prefetch_all(&self.results[side.face..=side.face]);
+            prefetch(&self.half_steps[side.face]);
+            prefetch(&self.heading_tables[side.face]);
+            prefetch(&self.schedule.slots[side.face]);
+        }
+        grid.tied_cells(next as usize)
+            .for_each(|cell| prefetch_all(&field.cells[cell..=cell]));
+    }
+
     fn trace(
         &mut self,
-        cell: usize,
+        place: usize,
         grid: &Grid,
         kinetics: &Kinetics,
         boundaries: &Boundaries,
         field: &Field,
     ) {
+        self.look_ahead(place, grid, field);
+        let traces = &self.schedule.traces;
+        let (cell, upcoming) = (
+            traces[place][0] as usize,
+            traces[(place + 1) % traces.len()][1] as usize,
+        );
         let (sides, own) = (grid.sides(cell), field.distribution.row(cell));
         let layout = kinetics.kernels.layout();
         let local = &field.cells[cell].local;
@@ -178,18 +204,7 @@ impl Transport {
             }
         }
 
-        let vectors = layout.nodes / layout.lanes;
         let mut neighbours = [Neighbour::default(); MAX_NEIGHBOURS];
-        // A face that no owned cell touches is left so: nothing leaves through it.
-        let mut feet = [Foot {
-            slot: 0,
-            offset: ZERO,
-            half_step: 0.0,
-            normal: ZERO,
-            headings: &self.headings[..vectors],
-            leaving: Heading::Against,
-            second: false,
-        }; MAX_FACES];
         for (index, tie) in grid.ties(cell).iter().enumerate() {
             let row = match tie.across {
                 Across::Cell(other) => field.distribution.row(other),
@@ -201,30 +216,34 @@ impl Transport {
                 weight: scale(tie.weight, limiter),
             };
         }
+        let (mut feet, mut count) = ([Foot::default(); MAX_FACES], 0);
         for (index, side) in sides.iter().enumerate() {
+            // A face that no owned cell touches has no row.
             if let Some(slot) = self.schedule.slots[side.face] {
-                feet[index] = Foot {
+                let table = &self.heading_tables[side.face];
+                feet[count] = Foot {
                     slot: slot as usize,
                     offset: side.offset,
                     half_step: self.half_steps[side.face],
                     normal: side.normal,
-                    headings: &self.headings[self.heading_tables[side.face] as usize * vectors..]
-                        [..vectors],
-                    leaving: if side.is_owner {
-                        Heading::Along
-                    } else {
-                        Heading::Against
-                    },
+                    headings: &self.headings[table.start as usize..table.end as usize],
+                    reversed: !side.is_owner,
                     second: self.schedule.second[grid.first_side(cell) + index],
                 };
+                count += 1;
             }
         }
 
+        let stencil = Stencil {
+            row: own,
+            neighbours: &neighbours[..grid.ties(cell).len()],
+            room: limits.room,
+            upcoming: field.distribution.row(upcoming),
+        };
         kinetics.kernels.trace(
             grid.dimensions,
-            (own, limits.room),
-            &neighbours[..grid.ties(cell).len()],
-            &feet[..sides.len()],
+            &stencil,
+            &feet[..count],
             &mut self.face_rows,
         );
     }
@@ -272,8 +291,8 @@ impl Scheme {
                         .finish(bytemuck::cast_slice_mut(&mut field.cells[owned..]));
                     travelling = false;
                 }
-                Task::Trace(cell) => {
-                    transport.trace(cell as usize, grid, kinetics, boundaries, field)
+                Task::Trace(place) => {
+                    transport.trace(place as usize, grid, kinetics, boundaries, field)
                 }
                 Task::Finish(face) => {
                     let face = face as usize;
@@ -329,7 +348,7 @@ impl Scheme {
 }
 
 impl RelaxedFace {
-    pub fn result(&self, normal: crate::vector::Vector) -> FaceResult {
+    pub fn result(&self, normal: Vector) -> FaceResult {
         FaceResult {
             flux: self.moments.flux(normal),
             conserved: self.moments.conserved(),

@@ -5,10 +5,11 @@
 
 use super::{Across, Grid};
 use crate::mesh::Beyond;
+use std::ops::Range;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Task {
-    /// Reconstruct a cell, and write its share of its faces.
+    /// Reconstruct the cell at this place in `traces`, and write its share of its faces.
     Trace(u32),
     /// Both shares are there: relax the face, or apply its boundary.
     Finish(u32),
@@ -20,6 +21,8 @@ pub enum Task {
 
 pub struct Schedule {
     pub tasks: Vec<Task>,
+    /// Each cell to reconstruct, with the one of its stencil that has gone longest unread.
+    pub traces: Vec<[u32; 2]>,
     /// Each face's row, unless it touches no owned cell.
     pub slots: Vec<Option<u32>>,
     pub slot_count: usize,
@@ -30,8 +33,27 @@ pub struct Schedule {
 /// The share of the cells that is worked on while the halo travels. The rim's faces stay open for so long.
 const OVERLAP: f64 = 0.25;
 
+/// The rows under way should fit a core's own cache, of about this size.
+const CACHE_BYTES: usize = 500_000;
+
 impl Schedule {
-    pub fn new(grid: &Grid, order: &[u32]) -> Schedule {
+    pub fn new(grid: &Grid, row_bytes: usize) -> Schedule {
+        let banded: Vec<u32> = (0..grid.owned as u32).collect();
+        let plain = Schedule::in_order(grid, &banded);
+        if grid.dimensions != 2 {
+            return plain;
+        }
+        // Five rows are under way for each cell of a strip's width. Its edges keep faces open, which costs memory.
+        let narrow =
+            Schedule::in_order(grid, &strips(grid, (CACHE_BYTES / (5 * row_bytes)).max(8)));
+        if narrow.slot_count <= plain.slot_count.max(grid.owned / 4) {
+            narrow
+        } else {
+            plain
+        }
+    }
+
+    fn in_order(grid: &Grid, order: &[u32]) -> Schedule {
         let (early, late) = order.split_at((OVERLAP * order.len() as f64) as usize);
         let needs_ghosts = |cell: &&u32| {
             grid.tied_cells(**cell as usize)
@@ -52,6 +74,31 @@ impl Schedule {
     }
 }
 
+/// The owned cells' own order is a front that crosses the mesh. This cuts it into strips, taken one after another.
+fn strips(grid: &Grid, width: usize) -> Vec<u32> {
+    let (mut fronts, mut start, mut end) = (Vec::new(), 0, 1);
+    while start < grid.owned {
+        fronts.push(start..end);
+        let reached = (start..end)
+            .flat_map(|cell| grid.tied_cells(cell))
+            .filter(|&cell| cell < grid.owned);
+        (start, end) = (end, (reached.fold(end, usize::max) + 1).min(grid.owned));
+    }
+    let count = fronts
+        .iter()
+        .map(Range::len)
+        .max()
+        .unwrap_or(0)
+        .div_ceil(width);
+    let part = |strip: usize, front: &Range<usize>| {
+        let bound = |strip: usize| (front.start + front.len() * strip / count) as u32;
+        bound(strip)..bound(strip + 1)
+    };
+    (0..count)
+        .flat_map(|strip| fronts.iter().flat_map(move |front| part(strip, front)))
+        .collect()
+}
+
 fn ghosts_beside(grid: &Grid, cell: usize) -> impl Iterator<Item = usize> + '_ {
     grid.sides(cell)
         .iter()
@@ -65,6 +112,8 @@ struct Builder<'a> {
     grid: &'a Grid,
     schedule: Schedule,
     traced: Vec<bool>,
+    /// For each cell, the number of traces up to the last that read it.
+    last_read: Vec<usize>,
     /// For each face, the owned sides that have yet to take its flux.
     readers: Vec<u8>,
     /// For each owned cell, the faces to finish and the cells to trace, itself included, before it can be collected.
@@ -95,11 +144,13 @@ impl<'a> Builder<'a> {
             grid,
             schedule: Schedule {
                 tasks: Vec::new(),
+                traces: Vec::new(),
                 slots: vec![None; grid.faces.len()],
                 slot_count: 0,
                 second: vec![false; grid.first_side(grid.cells())],
             },
             traced: vec![false; grid.cells()],
+            last_read: vec![0; grid.cells()],
             readers: (0..grid.faces.len())
                 .map(|face| grid.owned_beside(face).count() as u8)
                 .collect(),
@@ -113,7 +164,19 @@ impl<'a> Builder<'a> {
             return;
         }
         let grid = self.grid;
-        self.schedule.tasks.push(Task::Trace(cell as u32));
+        self.schedule
+            .tasks
+            .push(Task::Trace(self.schedule.traces.len() as u32));
+        let coldest = grid
+            .tied_cells(cell)
+            .min_by_key(|&read| self.last_read[read]);
+        self.schedule
+            .traces
+            .push([cell, coldest.unwrap_or(cell)].map(|cell| cell as u32));
+        for read in grid.tied_cells(cell).chain([cell]) {
+            self.last_read[read] = self.schedule.traces.len();
+        }
+
         let mut finished = Vec::new();
         for (index, side) in grid
             .sides(cell)
