@@ -86,7 +86,20 @@ impl Sandbox {
     /// Runs case.toml into the folder `output`, with one `--set` for each setting, and expects success.
     #[track_caller]
     pub fn solve(&self, ranks: usize, output: &str, settings: &[&str]) -> Results {
-        let mut arguments = vec!["case.toml", "--output", output];
+        self.solve_file("case.toml", ranks, output, settings)
+    }
+
+    /// Runs a shipped case into a folder of its own.
+    #[track_caller]
+    pub fn example(&self, name: &str, ranks: usize, settings: &[&str]) -> Results {
+        let output = format!("{name}-{}", self.launches.load(Ordering::Relaxed));
+        let case = project_file(&format!("cases/{name}.toml"));
+        self.solve_file(case.to_str().unwrap(), ranks, &output, settings)
+    }
+
+    #[track_caller]
+    fn solve_file(&self, case: &str, ranks: usize, output: &str, settings: &[&str]) -> Results {
+        let mut arguments = vec![case, "--output", output];
         arguments.extend(settings.iter().flat_map(|setting| ["--set", setting]));
         self.run(ranks, &arguments).expect(0);
         self.results(output)
@@ -221,6 +234,21 @@ impl Results {
             .unwrap_or_else(|| panic!("no number at {pointer} in {summary:#}"))
     }
 
+    /// Expects the steady state within so many iterations.
+    #[track_caller]
+    pub fn within(self, most: u32) -> Results {
+        let iterations = self.number("/iterations");
+        println!(
+            "{}: {iterations} iterations",
+            self.folder.file_name().unwrap().display()
+        );
+        assert!(
+            iterations <= f64::from(most),
+            "{iterations} iterations, not {most}"
+        );
+        self
+    }
+
     #[track_caller]
     pub fn column(&self, table: &str, name: &str) -> Vec<f64> {
         column(&self.text(table), name)
@@ -253,8 +281,32 @@ pub fn column(csv: &str, name: &str) -> Vec<f64> {
 
 #[track_caller]
 pub fn assert_close(value: f64, expected: f64, relative: f64) {
+    println!(
+        "{value:.6e} against {expected:.6e}: {:+.1e}",
+        value / expected - 1.0
+    );
     assert!(
         (value - expected).abs() <= relative * expected.abs(),
         "{value} is not within {relative} of {expected}"
     );
+}
+
+/// Every value is within a share of the expected ones' peak.
+#[track_caller]
+pub fn assert_alike(values: &[f64], expected: &[f64], share: f64) {
+    assert_eq!(values.len(), expected.len());
+    let peak = expected
+        .iter()
+        .fold(0.0, |peak, value| value.abs().max(peak));
+    let misses = values
+        .iter()
+        .zip(expected)
+        .map(|(a, b)| (a - b).abs() / peak);
+    let worst = misses.max_by(f64::total_cmp).unwrap();
+    println!("off by {worst:.1e} of the peak");
+    assert!(worst <= share, "off by {worst} of the peak, not {share}");
+}
+
+pub fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
 }

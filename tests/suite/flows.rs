@@ -1,4 +1,4 @@
-//! Small cases for the tests of input, output and checkpoints, whose physics does not matter.
+//! Small cases and constants that several tests share.
 
 /// A transient 2-D flow with walls, a periodic pair, snapshots and a line.
 pub const CHANNEL: &str = r#"title = "A small channel"
@@ -99,3 +99,14 @@ kind = "point"
 [solver]
 end_time = 2.0e-3
 "#;
+
+/// The reference speed √(2RT) of nitrogen at 273 K, in m/s.
+pub const SPEED: f64 = 402.635;
+
+/// The viscosity of nitrogen in reference units.
+pub fn viscosity(knudsen: f64) -> f64 {
+    let omega = 0.74;
+    knudsen * std::f64::consts::PI.sqrt() * 30.0 / (4.0 * (5.0 - 2.0 * omega) * (7.0 - 2.0 * omega))
+}
+
+pub const COARSE: &str = "velocity_space.resolution=coarse";

@@ -39,7 +39,12 @@ pub fn assert_same_bits(one: &Results, other: &Results) {
         );
     }
     assert_eq!(one.dataset("Steps/Values"), other.dataset("Steps/Values"));
-    for table in ["line-across.csv", "surface-y_max.csv", "history.csv"] {
+    let listed = one.summary()["tables"].as_array().unwrap().clone();
+    for table in listed
+        .iter()
+        .map(|table| table["file"].as_str().unwrap())
+        .chain(["history.csv"])
+    {
         assert_eq!(one.text(table), other.text(table), "{table}");
     }
 
@@ -67,6 +72,30 @@ fn a_transient_run_has_the_same_bits_on_any_rank_count() {
         &sandbox.solve(1, "few", &few),
         &sandbox.solve(6, "more ranks than cells", &few),
     );
+}
+
+#[test]
+fn the_bits_are_the_same_on_triangles_and_tetrahedra_too() {
+    let sandbox = Sandbox::default();
+    for (case, mesh) in [
+        ("cylinder-gmsh", "mesh.scale=1"),
+        (
+            "sphere",
+            "mesh={kind='sphere', quarter=true, radius=0.5, outer_radius=2, cells=[8, 4], triangles=true}",
+        ),
+    ] {
+        let settings = [
+            mesh,
+            "solver={kind='transient', steps=4}",
+            "reference.mach=2",
+            "velocity_space.resolution=coarse",
+            "boundary.body.accommodation=0.7",
+        ];
+        let alone = sandbox.example(case, 1, &settings);
+        for ranks in [3, 7] {
+            assert_same_bits(&alone, &sandbox.example(case, ranks, &settings));
+        }
+    }
 }
 
 #[test]

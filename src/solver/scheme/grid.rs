@@ -89,7 +89,17 @@ impl Grid {
             grid.starts.push(grid.sides.len());
         }
         for cell in 0..grid.cells() {
-            let (ties, spare) = stencil(&grid, cell);
+            let (mut ties, spare) = stencil(&grid, cell);
+            // Nothing varies across an outflow. A slope there would feed what enters from what lies downwind of it.
+            for side in grid.sides(cell) {
+                if let Beyond::Boundary(index) = grid.faces[side.face].beyond
+                    && problem.boundaries[index as usize] == Boundary::Outflow
+                {
+                    for Tie { weight, .. } in &mut ties {
+                        *weight = sub(*weight, scale(side.normal, dot(*weight, side.normal)));
+                    }
+                }
+            }
             grid.ties.extend(ties);
             grid.tie_starts.push(grid.ties.len());
             grid.spare_neighbours.push(spare);

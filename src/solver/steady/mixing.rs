@@ -117,14 +117,15 @@ impl Mixer {
         if size < 0.9 * self.best {
             (self.best, self.stalled) = (size, 0);
         }
-        let stalled = self.stalled >= PATIENCE;
+        // An iteration that keeps stalling goes round in a cycle, which only mixing breaks.
+        let cycles = self.stalls.saturating_sub(2);
+        let stalled = self.stalled >= PATIENCE + cycles as usize;
         self.stalls += u32::from(stalled && size < NEAR);
-        if size > LINEAR || stalled {
-            *self = Mixer {
-                best: size,
-                stalls: self.stalls,
-                ..Mixer::default()
-            };
+        if stalled || size > NEAR {
+            (self.best, self.stalled) = (size, 0);
+        }
+        if stalled || size > NEAR || (size > LINEAR && cycles == 0) {
+            self.anderson = Anderson::default();
         }
         let extrapolation = self
             .anderson

@@ -1,0 +1,132 @@
+//! Every shipped case, or a small version of it, with its iterations and its result pinned.
+
+use crate::common::{Results, Sandbox, assert_close, project_file};
+use crate::flows::COARSE;
+
+/// The cases with a tolerance that are quick at full size: their most iterations, and whether Rykov's model has data too.
+const WHOLE: [(&str, u32, bool); 9] = [
+    ("relaxation-hard-sphere", 2000, true),
+    ("relaxation-nitrogen", 2000, true),
+    ("relaxation-maxwell", 2000, true),
+    ("couette", 16, true),
+    ("fourier", 18, true),
+    ("shock-ma1.53", 16, false),
+    ("shock-ma4", 22, false),
+    ("shock-ma7", 25, false),
+    ("shock-ma7-heat-flux", 25, true),
+];
+
+const CAVITY: &[&str] = &[COARSE, "mesh.cells=[16, 16]"];
+const CYLINDER: &[&str] = &[COARSE, "mesh.cells=[16, 24]", "mesh.first_cell=0.005"];
+const DRAG: &str = "/boundaries/body/drag_coefficient";
+const LID: &str = "/boundaries/y_max/force/0";
+
+/// The rest: the settings that shrink them, their most iterations, and a number of the summary as it last came out.
+const SHRUNK: [(&str, &[&str], u32, &str, f64); 13] = [
+    ("cavity-kn0.075", CAVITY, 20, LID, -0.028893),
+    ("cavity-kn1", CAVITY, 20, LID, -0.044007),
+    ("cavity-kn10", CAVITY, 36, LID, -0.046349),
+    ("cavity-re100", CAVITY, 16, LID, -0.0058011),
+    ("cavity-re1000", CAVITY, 18, LID, -0.0038586),
+    (
+        "cavity-argon",
+        &["mesh.cells=[12, 12]"],
+        20,
+        LID,
+        -0.0043599,
+    ),
+    ("cylinder-kn1", CYLINDER, 26, DRAG, 1.0063),
+    ("cylinder-kn0.1", CYLINDER, 26, DRAG, 0.80793),
+    ("cylinder-kn0.01", CYLINDER, 40, DRAG, 0.71578),
+    ("cylinder-gmsh", &[COARSE], 35, DRAG, 0.80232),
+    (
+        "shock-ma4-dsmc",
+        &["mesh.cells=500"],
+        25,
+        "/compare/0/deviation/density",
+        0.018479,
+    ),
+    (
+        "sphere",
+        &[COARSE, "mesh.cells=[16, 12]", "mesh.first_cell=0.02"],
+        30,
+        DRAG,
+        1.5993,
+    ),
+    ("capsule", &[COARSE, "reference.mach=1.5"], 35, DRAG, 3.0293),
+];
+
+/// Those that `limits` and `engineering` hold against closed forms and published tables.
+const ELSEWHERE: [&str; 6] = [
+    "sod",
+    "satellite",
+    "poiseuille",
+    "channel",
+    "slit",
+    "reservoirs",
+];
+
+#[track_caller]
+fn assert_passed(results: &Results) {
+    let verdict = &results.summary()["compare"][0];
+    assert_eq!(verdict["passed"], true, "{verdict:#}");
+}
+
+#[test]
+fn the_cases_in_one_dimension_or_none_meet_their_references() {
+    let sandbox = Sandbox::default();
+    for (case, most, has_rykov) in WHOLE {
+        let coupled = sandbox.example(case, 1, &[]).within(most);
+        assert_passed(&coupled);
+        if has_rykov {
+            let resolved: toml::Table = coupled.text("case.toml").parse().unwrap();
+            let data = resolved["compare"][0]["file"]
+                .as_str()
+                .unwrap()
+                .replace("-coupled.csv", "-rykov.csv");
+            assert_passed(
+                &sandbox
+                    .example(
+                        case,
+                        1,
+                        &["gas.model=rykov", &format!("compare.0.file={data}")],
+                    )
+                    .within(most),
+            );
+        }
+    }
+}
+
+#[test]
+fn the_papers_own_shock_grid_runs() {
+    let grid = [
+        "mesh.cells=500",
+        "velocity_space={kind='newton-cotes', points=[401], span=[[-18, 18]]}",
+    ];
+    let sandbox = Sandbox::default();
+    let results = sandbox.example("shock-ma7", 2, &grid).within(30);
+    assert!(results.number("/compare/0/deviation/density") < 0.005);
+}
+
+#[test]
+fn the_larger_cases_give_what_they_gave() {
+    let sandbox = Sandbox::default();
+    for (case, settings, most, number, pinned) in SHRUNK {
+        let results = sandbox.example(case, 1, settings).within(most);
+        assert_close(results.number(number), pinned, 1e-3);
+    }
+}
+
+#[test]
+fn no_case_goes_untested() {
+    let tested = WHOLE
+        .iter()
+        .map(|case| case.0)
+        .chain(SHRUNK.iter().map(|case| case.0))
+        .chain(ELSEWHERE);
+    let tested: Vec<String> = tested.map(|name| format!("{name}.toml")).collect();
+    for entry in std::fs::read_dir(project_file("cases")).unwrap() {
+        let name = entry.unwrap().file_name().into_string().unwrap();
+        assert!(!name.ends_with(".toml") || tested.contains(&name), "{name}");
+    }
+}

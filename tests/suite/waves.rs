@@ -1,0 +1,128 @@
+//! Smooth waves in a periodic box: the order of the scheme, and the damping of sound.
+
+use crate::common::{Results, Sandbox, assert_close};
+use crate::flows::{SPEED, viscosity};
+use std::f64::consts::TAU;
+
+const BOX: &str = r#"
+gas = { species = "N2", z_rot = 5.0 }
+reference = { temperature = 273.0, length = 1.0, knudsen = 1.0 }
+mesh = { kind = "box", min = [0, 0], max = [1, 1], cells = [4, 4] }
+boundary = { x_min = { kind = "periodic" }, y_min = { kind = "periodic" } }
+velocity_space = { kind = "hermite", points = [12, 12] }
+solver = { kind = "transient", steps = 1 }
+output.units = "reference"
+"#;
+
+const AMPLITUDE: f64 = 1e-3;
+
+/// 2π(x + y) at the centre of each cell.
+fn phases(results: &Results) -> Vec<f64> {
+    let (points, nodes) = (results.dataset("Points"), results.dataset("Connectivity"));
+    let phase = |node: &f64| TAU * points[3 * *node as usize..][..2].iter().sum::<f64>();
+    let cells = nodes.chunks(results.dataset("Offsets")[1] as usize);
+    cells
+        .map(|cell| cell.iter().map(phase).sum::<f64>() / cell.len() as f64)
+        .collect()
+}
+
+/// Starts from a sine wave whose ρ, u_x and T have the given relative sizes. Returns each cell's phase and its δρ
+/// over the first amplitude, at `time` in reference units.
+fn wave(settings: &[&str], [density, velocity, heat]: [f64; 3], time: f64) -> Vec<(f64, f64)> {
+    let sandbox = Sandbox::with_case(BOX);
+    let start = sandbox.solve(1, "start", settings);
+    let phases = phases(&start);
+    let file = hdf5::File::open_rw(start.folder.join("fields.hdf")).unwrap();
+    let write = |name: &str, base: f64, sizes: &[f64]| {
+        let values = phases.iter().flat_map(|phase| {
+            sizes
+                .iter()
+                .map(|size| base + AMPLITUDE * size * phase.sin())
+        });
+        let dataset = file.dataset(&format!("VTKHDF/CellData/{name}")).unwrap();
+        dataset.write_raw(&values.collect::<Vec<f64>>()).unwrap();
+    };
+    write("density", 1.0, &[density]);
+    write("velocity", 0.0, &[velocity, 0.0, 0.0]);
+    write("T_trans", 1.0, &[heat]);
+    write("T_rot", 1.0, &[heat]);
+    file.close().unwrap();
+
+    let end = format!("solver.end_time={}", time / SPEED);
+    let end = sandbox.solve(
+        1,
+        "end",
+        &[settings, &["initial.file=start", "initial.kind=file", &end]].concat(),
+    );
+    let changes = end
+        .field("density")
+        .into_iter()
+        .map(|rho| (rho - 1.0) / AMPLITUDE);
+    phases.into_iter().zip(changes).collect()
+}
+
+/// The parts of a wave that go with the sine and with the cosine of the phase.
+fn fourier(wave: &[(f64, f64)]) -> [f64; 2] {
+    [f64::sin, f64::cos].map(|part| {
+        2.0 * wave
+            .iter()
+            .map(|&(phase, value)| value * part(phase))
+            .sum::<f64>()
+            / wave.len() as f64
+    })
+}
+
+#[test]
+fn the_scheme_is_of_second_order_on_quadrilaterals_and_triangles() {
+    let time = 0.15;
+    for shape in ["mesh.triangles=false", "mesh.triangles=true"] {
+        let on = |cells: usize, knudsen: &str| {
+            wave(
+                &[shape, knudsen, &format!("mesh.cells=[{cells}, {cells}]")],
+                [1.0, 0.0, 0.0],
+                time,
+            )
+        };
+
+        // Free molecules smear a wave out as a Gaussian in time.
+        let left = (-0.5 * (TAU * time).powi(2)).exp();
+        let [coarse, fine] = [24, 48].map(|cells| {
+            let wave = on(cells, "reference.knudsen=1e9");
+            wave.iter()
+                .map(|(phase, value)| (value - left * phase.sin()).abs())
+                .fold(0.0, f64::max)
+        });
+        let free = (coarse / fine).log2();
+
+        let [coarse, middle, fine] =
+            [16, 32, 64].map(|cells| fourier(&on(cells, "reference.knudsen=0.05"))[0]);
+        let colliding = ((coarse - middle) / (middle - fine)).log2();
+        println!("{shape}: order {free:.2} without collisions, {colliding:.2} with them");
+        assert!(
+            free > 1.85 && colliding > 1.85,
+            "{shape}: {free}, {colliding}"
+        );
+    }
+}
+
+#[test]
+fn sound_is_damped_by_the_bulk_viscosity_too() {
+    let line = [
+        "mesh={kind='box', min=[0], max=[1], cells=[128]}",
+        "boundary.y_min=",
+        "velocity_space.points=[16]",
+        "reference.knudsen=0.001",
+    ];
+    let time = 3.0;
+    let [sine, cosine] = fourier(&wave(&line, [1.0, 0.7_f64.sqrt(), 0.4], time));
+    let damping = -sine.hypot(cosine).ln() / time;
+
+    let theory = ugks_mpi::Gas::new("N2", &["gas.z_rot=5"])
+        .unwrap()
+        .transport(273.0, 1.0);
+    let heat_capacity = 3.5 * SPEED * SPEED / (2.0 * 273.0);
+    let losses = 4.0 / 3.0
+        + (theory.bulk_viscosity + 0.4 * theory.conductivity() / heat_capacity) / theory.viscosity;
+    // The bulk viscosity is two fifths of this.
+    assert_close(damping, 0.5 * TAU * TAU * viscosity(0.001) * losses, 0.01);
+}
