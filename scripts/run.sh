@@ -5,9 +5,7 @@ set -euo pipefail
 # shellcheck source=scripts/setup.sh
 source "$(dirname "$0")/setup.sh"
 
-target=$(realpath -m "${CARGO_TARGET_DIR:-$project/target}")
-(cd "$project" && cargo build --release --locked --target-dir "$target")
-program=$target/release/ugks-mpi
+build_program
 
 case=${1:-}
 [[ -f $case || ! -f $project/cases/$case.toml ]] || case=$project/cases/$case.toml
@@ -17,7 +15,5 @@ if [[ ! -f $case ]]; then
     exit 2
 fi
 
-# Open MPI refuses root, and more ranks than cores; a container or a small machine may have just these.
-export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
-export OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
+allow_any_launch
 exec mpirun -n "${RANKS:-2}" "$program" "$case" "${@:2}"

@@ -81,5 +81,19 @@ install_python() {
     "$python" -m pip install --quiet --disable-pip-version-check "$@"
 }
 
+# Builds ugks-mpi, and sets $program to its path.
+build_program() {
+    local target
+    target=$(realpath -m "${CARGO_TARGET_DIR:-$project/target}")
+    (cd "$project" && cargo build --release --locked --target-dir "$target")
+    export program=$target/release/ugks-mpi
+}
+
+# Open MPI refuses root, and more ranks than cores; a container or a small machine may have just these.
+allow_any_launch() {
+    export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+    export OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
+}
+
 install_libraries
 install_rust

@@ -160,6 +160,18 @@ fn a_slit_effuses_when_rarefied_and_freezes_rotation_when_dense() {
     assert_close(flow(&thin, "chamber"), 0.25 / PI.sqrt(), 0.01);
 
     let dense = sandbox.example("slit", 1, &[COARSE]).within(55);
+    let denser = sandbox
+        .example(
+            "slit",
+            1,
+            &[
+                COARSE,
+                "reference.pressure=5750",
+                "boundary.reservoir.pressure=5750",
+            ],
+        )
+        .within(60);
+    assert_close(flow(&denser, "chamber"), flow(&dense, "chamber"), 0.03);
     let [trans, rot] = ["T_trans", "T_rot"].map(|name| dense.column("line-axis.csv", name)[200]);
     println!("in the jet T_t = {trans:.3}, T_r = {rot:.3}");
     assert!(rot > 1.1 * trans && trans < 0.6, "{trans}, {rot}");

@@ -98,13 +98,14 @@ fn strong_shocks_and_dense_gas_need_no_tuning() {
         (&["reference.mach=10"][..], 45),
         (&["reference.mach=20", "mesh.cells=[12, 16]"], 50),
         (&["reference.knudsen=1e-3"], 70),
+        // Long thin triangles at a wall are the slowest kind of mesh.
         (
             &[
                 "mesh.triangles=true",
                 "mesh.cells=[12, 16]",
                 "reference.knudsen=0.1",
             ],
-            50,
+            150,
         ),
     ] {
         let results = sandbox

@@ -1,1 +1,100 @@
+use super::*;
+use crate::gas::{CollisionNumber, Gas, Model};
+use crate::kinetic::collision::{Collisions, Target};
+use crate::kinetic::correction::{conserve, relative_size};
+use crate::kinetic::kernels::{Kernels, kernels};
+use crate::kinetic::moments::Local;
+use crate::kinetic::rows::Rows;
+use crate::kinetic::simd::InstructionSet;
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
 
+const GAS: Gas = Gas {
+    gas_constant: 0.5,
+    rotational_dof: 2,
+    viscosity_index: 0.74,
+    vss_alpha: 1.0,
+    viscosity: 0.1,
+    viscosity_temperature: 1.0,
+    z_rot: CollisionNumber::Constant(3.0),
+    model: Model::Coupled,
+};
+
+/// A stream along x, and a gas at rest.
+fn demand(dimensions: usize, speed: f64, temperature: f64) -> Demand {
+    let probe = |speed, temperature| Probe {
+        velocity: [speed, 0.0, 0.0],
+        temperature,
+        deflection: 0.0,
+    };
+    Demand {
+        dimensions,
+        components: dimensions,
+        active_axes: (0..dimensions).collect(),
+        sweeps_by_direction: true,
+        aligned_walls: false,
+        knudsen: 0.1,
+        signal: 1.0,
+        probes: vec![probe(speed, 1.0), probe(0.0, temperature)],
+    }
+}
+
+/// The discrete target of a gas with heat fluxes, and its error before and after the correction.
+fn errors(kernels: &dyn Kernels, probe: &Probe) -> [f64; 2] {
+    let mut local = Local::equilibrium(
+        2.0,
+        probe.velocity,
+        probe.temperature,
+        1.1 * probe.temperature,
+    );
+    (local.q_trans[0], local.q_rot[0]) = (0.05, -0.02);
+    let target = Target::new(&local, &Collisions::of(&local, &GAS), &GAS);
+    let (mut rows, wanted) = (Rows::new(1, kernels.layout().width()), target.moments());
+    let error = |row: &[f64]| {
+        relative_size(
+            &kernels
+                .moments(row)
+                .blend(1.0, &wanted, -1.0)
+                .seen_from(local.velocity),
+            &local,
+        )
+    };
+    kernels.add_target(rows.row_mut(0), 0.0, &target);
+    let before = error(rows.row(0));
+    conserve(kernels, rows.row_mut(0), &wanted, &local, &GAS);
+    [before, error(rows.row(0))]
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 24, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn the_automatic_set_holds_the_gases_that_it_was_told_of(dimensions in 1..=3_usize, speed in 0.0..6.0, temperature in 0.5..8.0) {
+        let demand = demand(dimensions, speed, temperature);
+        let set = VelocitySet::new(&VelocityRequest::Automatic(Resolution::Normal), &demand).unwrap();
+        let kernels = kernels(&set, true, InstructionSet::Avx512);
+        for probe in &demand.probes {
+            let [before, after] = errors(&*kernels, probe);
+            prop_assert!(before < 0.01 && after < 1e-4, "{before}, {after} on {}", set.description);
+        }
+    }
+
+    #[test]
+    fn tensor_rules_are_exact_in_either_order_on_every_instruction_set(
+        dimensions in 1..=3_usize,
+        rule in prop::sample::select(vec![(Rule::Uniform, 31), (Rule::NewtonCotes, 73), (Rule::Hermite, 22), (Rule::HalfHermite, 28)]),
+        speed in -0.3..0.3,
+        sweeps_by_direction: bool,
+    ) {
+        let dimensions = if rule.0 == Rule::NewtonCotes { dimensions.min(2) } else { dimensions };
+        let demand = Demand { sweeps_by_direction, ..demand(dimensions, speed, 1.0) };
+        let span = matches!(rule.0, Rule::Uniform | Rule::NewtonCotes).then(|| vec![[-6.0, 6.0]; dimensions]);
+        let request = VelocityRequest::Tensor { rule: rule.0, points: vec![rule.1; dimensions], span };
+        let set = VelocitySet::new(&request, &demand).unwrap();
+        prop_assert_eq!(set.real_nodes().count(), rule.1.pow(dimensions as u32));
+        for simd in InstructionSet::ALL {
+            let [before, _] = errors(&*kernels(&set, true, simd), &demand.probes[0]);
+            prop_assert!(before < 1e-5, "{before} on {simd:?}");
+        }
+    }
+}

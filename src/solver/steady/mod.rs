@@ -29,7 +29,7 @@ use unknowns::Unknowns;
 /// A cell whose density or temperature has lately moved by more than this logarithm is guarded in the sweep.
 const RESTLESS: f64 = 0.2;
 
-/// Above this residual the prediction is braked where mass is out of balance.
+/// Above this residual the prediction is braked.
 const UNSETTLED: f64 = 0.01;
 
 /// The weight of the last sweep's change in the error. That change was made, so what is left is less.

@@ -19,7 +19,7 @@ use crate::parallel::Part;
 use crate::solver::scheme::{CellState, Scheme};
 use crate::solver::transient::rotational_heating;
 use crate::solver::{Plan, Problem};
-use crate::vector::norm;
+use crate::vector::{Vector, ZERO, norm};
 use assembly::Assembly;
 use shock::ShockAnchor;
 use system::{Solution, System};
@@ -29,10 +29,6 @@ const LARGEST_CHANGE: f64 = 0.5;
 
 /// The matrix is kept until the gas has changed by this share of the flow's strength.
 const STALE: f64 = 0.05;
-
-/// A braked cell's step is at most the time in which its imbalance would fill it, over this. The stray velocities that
-/// cause the imbalance would otherwise carry the prediction off, where viscosity is as weak as in a dense gas.
-const BRAKE: f64 = 2.0;
 
 /// How far the prediction looks ahead.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -47,6 +43,8 @@ pub struct Predictor {
     anchor: Option<ShockAnchor>,
     size: f64,
     strength: f64,
+    /// The change of each cell's velocity that was last predicted.
+    swings: Vec<Vector>,
     /// The unknowns and the pace of the matrix as it stands.
     linearised: (Vec<f64>, Pace),
 }
@@ -66,6 +64,7 @@ impl Predictor {
             anchor: ShockAnchor::new(problem, scheme),
             size: plan.size,
             strength: plan.signal.min(1.0),
+            swings: vec![ZERO; scheme.grid.owned],
             linearised: (Vec::new(), Pace::default()),
         }
     }
@@ -99,16 +98,17 @@ impl Predictor {
             || drift[0] > STALE * self.strength
             || self.system.is_unstable()
         {
-            Assembly::new(scheme, cells, &collisions, self.size, &mut self.system).run(
-                1.0 / pace.cfl,
-                |cell| {
-                    if pace.braked {
-                        BRAKE * balances[cell][MASS].abs() / cells[cell].local.density
-                    } else {
-                        0.0
-                    }
-                },
-            );
+            let brake = |cell: usize| match pace.braked {
+                true => brake(
+                    scheme,
+                    cell,
+                    balances[cell][MASS] / cells[cell].local.density,
+                    &self.swings[cell],
+                ),
+                false => 0.0,
+            };
+            Assembly::new(scheme, cells, &collisions, self.size, &mut self.system)
+                .run(1.0 / pace.cfl, brake);
             anchor
                 .iter_mut()
                 .for_each(|anchor| anchor.linearise(scheme, cells, &mut self.system));
@@ -125,6 +125,9 @@ impl Predictor {
                 solution
             }
         };
+        for (swing, change) in self.swings.iter_mut().zip(&solution.changes) {
+            *swing = momentum(change).map(|speed| speed.clamp(-LARGEST_CHANGE, LARGEST_CHANGE));
+        }
         let (solved, products) = (solution.solved, solution.products);
         Outcome {
             stride: apply(scheme, cells, solution, unknowns, values),
@@ -132,6 +135,18 @@ impl Predictor {
             products,
         }
     }
+}
+
+/// What to add to a cell's volume over its pseudo-time step, given the volume of gas that it gains in unit time.
+///
+/// The prediction carries its changes along with the present velocity. Where viscosity is weak that misleads it, if
+/// the velocity is itself astray: where mass is out of balance, or the last prediction moved it much.
+fn brake(scheme: &Scheme, cell: usize, imbalance: f64, swing: &Vector) -> f64 {
+    let sides = scheme.grid.sides(cell).iter();
+    let stirred: f64 = sides
+        .map(|side| side.exposure * dot(&side.normal, swing).abs())
+        .sum();
+    2.0 * imbalance.abs() + 0.05 * stirred * scheme.grid.volumes[cell]
 }
 
 /// The rate at which each owned cell's W changes, times its volume.
