@@ -90,7 +90,8 @@ class Paper:
 def rykov_settings(case: str) -> list[str]:
     """Rykov's model, against its own reference data where there are any."""
     text = (CASES / f"{case}.toml").read_text(encoding="utf-8")
-    settings, dropped = ["gas.model=rykov"], []
+    settings = ["gas.model=rykov"]
+    dropped: list[str] = []
     for index, file in enumerate(re.findall(r'file = "(reference/.*)"', text)):
         own = file.replace("-coupled", "-rykov")
         if (CASES / own).exists():
@@ -101,7 +102,7 @@ def rykov_settings(case: str) -> list[str]:
 
 
 def run_all(paper: Paper) -> None:
-    halved = ["mesh.cells=[128, 192]", "mesh.first_cell=0.0001"]
+    halved = ["mesh.cells=[128, 256]", "mesh.first_cell=0.000075"]
     particles = ["solver.kind=particles", "solver.particles=400000", "compare="]
     first = [("cylinder-kn0.01", "halved", halved)]
     for case in PAPER:

@@ -37,8 +37,12 @@ impl Session {
     pub fn start() -> Session {
         let is_set = |name: &str| env::var_os(name).is_some();
         let lone = !LAUNCHER_MARKS.into_iter().any(is_set);
+        // Lone ranks would all share one scratch folder, which the first to end removes.
+        let scratch = env::temp_dir().join(format!("ugks-mpi-{}", std::process::id()));
+        let scratch = ("OMPI_MCA_orte_top_session_dir", &*scratch.to_string_lossy());
         let settings = LONE_SETTINGS
             .into_iter()
+            .chain([scratch])
             .filter(|_| lone)
             .chain([IO_SETTING]);
         for (name, value) in settings.filter(|(name, _)| !is_set(name)) {

@@ -19,7 +19,7 @@ pub fn history(runs: &[Run]) -> Section {
         (0, _) => ("Relaxation", "", &[]),
         (_, true) => (
             "Convergence",
-            "The tolerance bounds the estimated error. A residual is the root-mean-square change in an iteration, in reference units.",
+            "The tolerance bounds the estimated error. A residual is the largest change of any cell in an iteration, in reference units.",
             if runs.len() > 1 {
                 &["error"]
             } else {
@@ -28,7 +28,7 @@ pub fn history(runs: &[Run]) -> Section {
         ),
         (_, false) => (
             "History",
-            "A residual is the root-mean-square rate of change, in reference units.",
+            "A residual is the largest rate of change of any cell, in reference units.",
             if runs.len() > 1 {
                 &["residual_energy"]
             } else {
