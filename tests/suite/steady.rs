@@ -121,6 +121,21 @@ fn strong_shocks_and_dense_gas_need_no_tuning() {
 }
 
 #[test]
+fn a_prediction_that_overshoots_is_reined_in() {
+    let sandbox = Sandbox::default();
+    sandbox
+        .example("shock-ma7", 1, &["mesh.cells=40", "compare="])
+        .within(50);
+    sandbox
+        .example(
+            "shock-ma4",
+            1,
+            &["mesh.cells=500", "reference.mach=25", "compare="],
+        )
+        .within(70);
+}
+
+#[test]
 fn a_layer_on_a_plate_leaves_through_an_outflow() {
     let sandbox = Sandbox::default();
     let open = "boundary={x_min.kind='freestream', y_max.kind='freestream', y_min.kind='wall', x_max.kind='outflow'}";

@@ -81,3 +81,38 @@ impl Control {
         }
     }
 }
+
+/// How much of the prediction to take. Where the gas is far from what Navier–Stokes equations describe, as in a strong
+/// shock on a coarse mesh, the prediction overshoots for ever. So it is halved whenever the iteration gets nowhere.
+pub struct Trust {
+    pub share: f64,
+    /// The residual to beat, and a count of the iterations that have failed to.
+    record: f64,
+    fruitless: u32,
+}
+
+impl Default for Trust {
+    fn default() -> Trust {
+        Trust {
+            share: 1.0,
+            record: f64::INFINITY,
+            fruitless: 0,
+        }
+    }
+}
+
+impl Trust {
+    pub fn judge(&mut self, residual: f64, control: &Control) {
+        // With a short pseudo-time step, or near the answer, slow progress has other causes.
+        if control.cfl > 1e4 && residual > 1e-3 {
+            self.fruitless += if control.cfl < LONGEST_STEP { 1 } else { 2 };
+        }
+        let lost = self.fruitless >= 12;
+        if lost {
+            self.share = (0.5 * self.share).max(0.125);
+        }
+        if lost || residual < 0.7 * self.record {
+            (self.record, self.fruitless) = (residual, 0);
+        }
+    }
+}

@@ -11,6 +11,7 @@ mod totals;
 mod unknowns;
 
 pub use control::Control;
+use control::Trust;
 
 use super::scheme::{CellState, Field, Scheme};
 use super::{DEFAULT_CFL, Divergence, Plan, Problem, Residuals, diagnostics};
@@ -45,6 +46,7 @@ pub struct Steady {
     unknowns: Unknowns,
     predictor: Predictor,
     mixer: Mixer,
+    trust: Trust,
     sweeps: Sweeps,
     totals: Option<Totals>,
     /// What the last sweep took as given, and what the distribution held before it.
@@ -72,6 +74,7 @@ impl Steady {
             unknowns: Unknowns::new(scheme),
             predictor: Predictor::new(problem, plan, part, scheme),
             mixer: Mixer::default(),
+            trust: Trust::default(),
             sweeps: Sweeps::new(problem, plan, part, scheme),
             totals: Totals::new(problem, scheme, &field.cells),
             last: None,
@@ -187,6 +190,7 @@ impl Steady {
                 cfl: control.cfl,
                 braked: self.residual > UNSETTLED,
             },
+            self.trust.share,
             (&self.unknowns, &mut output),
         );
         restore_totals(&mut output);
@@ -204,7 +208,9 @@ impl Steady {
                     .map(|place| (output[place] - given[place]).abs());
                 *unrest = changes.fold(0.5 * *unrest, f64::max).min(1.0);
             }
-            errors[0] = self.mixer.mix(&norm, spread, given, &mut output);
+            self.residual = self.mixer.mix(&norm, spread, given, &mut output);
+            errors[0] = self.residual / self.trust.share;
+            self.trust.judge(self.residual, control);
             restore_totals(&mut output);
             errors[1] = norm.distance(&output, given) / spread;
             errors[2] = SWEPT_WEIGHT * norm.distance(&measured, before) / spread;
@@ -226,7 +232,7 @@ impl Steady {
             outcome.stride / self.signal.clamp(1e-3, 1.0),
             outcome.solved,
         );
-        self.residual = errors[0];
+
         self.last = Some([output.clone(), measured]);
         (output, error)
     }

@@ -69,13 +69,14 @@ impl Predictor {
         }
     }
 
-    /// Collective. Adds the predicted change to `values`, which are the unknowns that `cells` hold.
+    /// Collective. Adds a share of the predicted change to `values`, which are the unknowns that `cells` hold.
     pub fn predict(
         &mut self,
         scheme: &Scheme,
         cells: &[CellState],
         outflows: &[Conserved],
         pace: Pace,
+        share: f64,
         (unknowns, values): (&Unknowns, &mut [f64]),
     ) -> Outcome {
         let collisions: Vec<Collisions> = cells
@@ -130,7 +131,7 @@ impl Predictor {
         }
         let (solved, products) = (solution.solved, solution.products);
         Outcome {
-            stride: apply(scheme, cells, solution, unknowns, values),
+            stride: apply(scheme, cells, solution, share, unknowns, values),
             solved,
             products,
         }
@@ -176,6 +177,7 @@ fn apply(
     scheme: &Scheme,
     cells: &[CellState],
     solution: Solution,
+    share: f64,
     unknowns: &Unknowns,
     values: &mut [f64],
 ) -> f64 {
@@ -191,7 +193,7 @@ fn apply(
             .into_iter()
             .fold(speed, f64::max);
         sums[0] += size.powi(4);
-        let factor = 1.0 / (1.0 + (size / LARGEST_CHANGE).powi(2)).sqrt();
+        let factor = share / (1.0 + (size / LARGEST_CHANGE).powi(2)).sqrt();
         *change = change.map(|value| value * factor);
 
         let own = &mut values[unknowns.cell(cell)];
