@@ -139,7 +139,7 @@ fn kernels(bandwidth: f64, arithmetic: f64) -> Outcome<()> {
             let job = cavity()
                 .set(mesh)
                 .set(&[&format!("gas.species={gas}")])
-                .steps(10);
+                .steps(20);
             let jobs: Vec<Job> = levels.iter().map(|level| job.clone().simd(level)).collect();
             let rates: Vec<f64> = fastest(&jobs)?.iter().map(Run::rate).collect();
             let functions = parts + f64::from(dimensions < 3.0);

@@ -118,6 +118,11 @@ pub trait Level: Simd {
         Simd::vectorize(Self::token(), Kernel(kernel))
     }
 
+    #[inline(always)]
+    fn mul_add(a: Lanes<Self>, b: Lanes<Self>, term: Lanes<Self>) -> Lanes<Self> {
+        Lanes(Self::token().mul_add_f64s(a.0, b.0, term.0))
+    }
+
     /// 2ˣ for |x| < 1000.
     #[inline(always)]
     fn exp2<const N: usize>(mut x: [Lanes<Self>; N]) -> [Lanes<Self>; N] {
@@ -150,6 +155,12 @@ impl Level for pulp::Scalar128b {
     #[inline(always)]
     fn token() -> Self {
         Self
+    }
+
+    /// Unfused: `pulp` would call the C library for each lane.
+    #[inline(always)]
+    fn mul_add(a: Lanes<Self>, b: Lanes<Self>, term: Lanes<Self>) -> Lanes<Self> {
+        a * b + term
     }
 }
 
@@ -251,7 +262,7 @@ impl<S: Level> Lanes<S> {
     /// self · factor + term, fused where the processor can.
     #[inline(always)]
     pub fn mul_add(self, factor: Self, term: Self) -> Self {
-        Lanes(S::token().mul_add_e_f64s(self.0, factor.0, term.0))
+        S::mul_add(self, factor, term)
     }
 
     /// The sum over the components that `a` has.

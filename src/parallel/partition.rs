@@ -1,7 +1,7 @@
 //! Which rank owns each cell, and which cells it holds as ghosts.
 
 use super::ordering::Graph;
-use crate::mesh::{Mesh, Shape};
+use crate::mesh::{Beyond, Mesh, Shape};
 use metis::Idx;
 use metis::option::{Seed, UFactor};
 
@@ -60,7 +60,7 @@ pub fn partition(mesh: &Mesh, ranks: usize) -> Partition<'_> {
     let graph = Graph::of(mesh);
     let suits_metis =
         ranks > 1 && mesh.dimensions > 1 && graph.vertices() >= FEWEST_CELLS_FOR_METIS * ranks;
-    let rank_of = (suits_metis.then(|| by_metis(&graph, ranks)).flatten())
+    let rank_of = (suits_metis.then(|| by_metis(mesh, &graph, ranks)).flatten())
         .unwrap_or_else(|| in_runs(&graph, ranks));
 
     let mut owned = vec![Vec::new(); ranks];
@@ -146,13 +146,39 @@ fn in_runs(graph: &Graph, ranks: usize) -> Vec<u32> {
     rank_of
 }
 
+/// For each edge of the graph. Thin cells are tightly coupled through their wide faces, and a cut there slows the steady
+/// solver's preconditioner, which acts within a rank.
+fn cut_costs(mesh: &Mesh, graph: &Graph) -> Vec<Idx> {
+    let area = |&face: &u32| mesh.faces[face as usize].area;
+    let narrowest: Vec<f64> = mesh
+        .cells
+        .iter()
+        .map(|cell| cell.faces.iter().map(area).fold(f64::MAX, f64::min))
+        .collect();
+    let mut costs = vec![1; graph.edges.len()];
+    for face in &mesh.faces {
+        let Beyond::Cell(other) = face.beyond else {
+            continue;
+        };
+        let aspect = face.area / narrowest[face.owner as usize].max(narrowest[other as usize]);
+        for (from, to) in [(face.owner, other), (other, face.owner)] {
+            if let Some(place) = graph.neighbours(from).iter().position(|&cell| cell == to) {
+                let cost = &mut costs[graph.starts[from as usize] + place];
+                *cost = (*cost).max(aspect.min(4.0) as Idx);
+            }
+        }
+    }
+    costs
+}
+
 /// None where the graph is too large for METIS's 32-bit numbers, or it fails.
-fn by_metis(graph: &Graph, ranks: usize) -> Option<Vec<u32>> {
+fn by_metis(mesh: &Mesh, graph: &Graph, ranks: usize) -> Option<Vec<u32>> {
     let starts = graph.starts.iter().map(|&start| Idx::try_from(start).ok());
     let starts: Vec<Idx> = starts.collect::<Option<_>>()?;
     let edges = bytemuck::cast_slice(&graph.edges);
     let problem = metis::Graph::new(1, ranks as Idx, &starts, edges).ok()?;
-    let problem = problem.set_option(Seed(1));
+    let costs = cut_costs(mesh, graph);
+    let problem = problem.set_adjwgt(&costs).set_option(Seed(1));
     let mut rank_of = vec![0; graph.vertices()];
     let outcome = keeping_sigterm_handler(|| {
         // Bisection balances better; for many parts it is slower and cuts more.
