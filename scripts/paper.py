@@ -96,6 +96,8 @@ def rykov_settings(case: str) -> list[str]:
         own = file.replace("-coupled", "-rykov")
         if (CASES / own).exists():
             settings.append(f"compare.{index}.file={own}")
+            if own != file:
+                settings.append(f"compare.{index}.label=Rykov, independent solution")
         else:
             dropped.insert(0, f"compare.{index}=")
     return settings + dropped

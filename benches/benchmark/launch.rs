@@ -5,6 +5,8 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
+const PROGRAM: &str = env!("CARGO_BIN_EXE_ugks-mpi");
+
 pub type Outcome<T> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
 #[derive(Clone)]
@@ -58,14 +60,37 @@ impl Job {
         Job { ranks, ..self }
     }
 
+    /// What `check` prints for so many ranks, with the seconds and the bytes that it took.
+    pub fn check(&self, ranks: usize) -> Outcome<(String, f64, f64)> {
+        let mut command = Command::new(PROGRAM);
+        let mut printed = tempfile::NamedTempFile::new()?;
+        command
+            .args(["check", "--ranks", &ranks.to_string()])
+            .stdout(printed.reopen()?);
+        let (seconds, bytes) = self.watch(command)?;
+        Ok((std::io::read_to_string(&mut printed)?, seconds, bytes))
+    }
+
     pub fn run(&self) -> Outcome<Run> {
-        let (program, folder) = (env!("CARGO_BIN_EXE_ugks-mpi"), tempfile::tempdir()?);
-        let mut command = Command::new(if self.ranks == 1 { program } else { "mpirun" });
+        let folder = tempfile::tempdir()?;
+        let mut command = Command::new(if self.ranks == 1 { PROGRAM } else { "mpirun" });
         if self.ranks > 1 {
-            command.args(["-n", &self.ranks.to_string(), program]);
+            command.args(["-n", &self.ranks.to_string(), PROGRAM]);
         }
+        command.arg("--output").arg(folder.path());
+        let (whole_seconds, peak_bytes) = self.watch(command)?;
+        let summary = serde_json::from_slice(&std::fs::read(folder.path().join("summary.json"))?)?;
+        Ok(Run {
+            summary,
+            whole_seconds,
+            peak_bytes,
+        })
+    }
+
+    /// Runs `command` on the case, and returns its seconds and its peak memory.
+    fn watch(&self, mut command: Command) -> Outcome<(f64, f64)> {
         let case = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("cases/{}.toml", self.case));
-        command.arg(case).arg("--output").arg(folder.path());
+        command.arg(case);
         command.args(self.settings.iter().flat_map(|setting| ["--set", setting]));
         command
             .envs(self.simd.map(|simd| ("UGKS_SIMD", simd)))
@@ -80,11 +105,7 @@ impl Job {
         if !child.wait()?.success() {
             return Err(format!("{command:?} failed").into());
         }
-        Ok(Run {
-            whole_seconds: start.elapsed().as_secs_f64(),
-            summary: serde_json::from_slice(&std::fs::read(folder.path().join("summary.json"))?)?,
-            peak_bytes,
-        })
+        Ok((start.elapsed().as_secs_f64(), peak_bytes))
     }
 }
 

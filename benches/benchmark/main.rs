@@ -13,6 +13,7 @@ enum Section {
     Kernels,
     Growth,
     Ranks,
+    Partitions,
     Steady,
     Peer,
 }
@@ -52,6 +53,9 @@ fn main() -> Outcome<()> {
     if wanted(Section::Ranks) {
         ranks()?;
     }
+    if wanted(Section::Partitions) {
+        partitions()?;
+    }
     if wanted(Section::Steady) {
         steady()?;
     }
@@ -68,6 +72,14 @@ fn table(columns: &[&str]) {
         " --- |".repeat(columns.len())
     );
 }
+
+/// What makes the cavity 3-D.
+const CUBE: [&str; 4] = [
+    "mesh={kind='box', min=[0, 0, 0], max=[1, 1, 1], cells=[12, 12, 12]}",
+    "velocity_space.points=[12, 12, 12]",
+    "boundary.z_min.kind=wall",
+    "boundary.z_max.kind=wall",
+];
 
 fn cavity() -> Job {
     Job::new("cavity-argon")
@@ -91,12 +103,6 @@ fn kernels(bandwidth: f64, arithmetic: f64) -> Outcome<()> {
         "velocity_space={kind='uniform', points=[400]}",
         "boundary={x_min.kind='wall', x_max.kind='wall'}",
     ];
-    let cube = [
-        "mesh={kind='box', min=[0, 0, 0], max=[1, 1, 1], cells=[12, 12, 12]}",
-        "velocity_space.points=[12, 12, 12]",
-        "boundary.z_min.kind=wall",
-        "boundary.z_max.kind=wall",
-    ];
     let meshes: [(&str, f64, f64, &[&str]); 4] = [
         ("1-D", 1.0, 2.0, &line),
         ("quadrilaterals", 2.0, 4.0, &[]),
@@ -106,7 +112,7 @@ fn kernels(bandwidth: f64, arithmetic: f64) -> Outcome<()> {
             3.0,
             &["mesh.cells=[32, 32]", "mesh.triangles=true"],
         ),
-        ("hexahedra", 3.0, 6.0, &cube),
+        ("hexahedra", 3.0, 6.0, &CUBE),
     ];
     // A level that the processor lacks falls back on a narrower one.
     let mut levels = Vec::new();
@@ -221,6 +227,66 @@ fn ranks() -> Outcome<()> {
             least[0] / least[1],
             least[0] / least[2]
         );
+    }
+    Ok(())
+}
+
+/// Bytes a second for each rank: 100 Gbit/s shared by 64 of them, as if all their neighbours were on other nodes.
+const NETWORK: f64 = 100e9 / 8.0 / 64.0;
+
+fn partitions() -> Outcome<()> {
+    table(&[
+        "million cells",
+        "ranks",
+        "most cells",
+        "most ghosts",
+        "imbalance",
+        "halo a step",
+        "memory of a rank",
+        "set-up on the first",
+        "predicted efficiency",
+    ]);
+    let meshes = [
+        ("1000²", cavity(), "mesh.cells=[1000, 1000]", 2.0),
+        (
+            "100³",
+            cavity().set(&CUBE),
+            "mesh.cells=[100, 100, 100]",
+            1.0,
+        ),
+    ];
+    for (name, small, cells, functions) in meshes {
+        let sample = small.clone().steps(20).run()?;
+        let velocities = sample.number("/velocity_nodes");
+        let (cell_seconds, cell_bytes) = (
+            velocities / sample.rate(),
+            8.0 * (functions * velocities + 27.0),
+        );
+        for ranks in [64, 1024] {
+            let (text, seconds, bytes) = small.clone().set(&[cells]).steps(1).check(ranks)?;
+            let between = |start: &str, end: &str| {
+                text.split(start)
+                    .nth(1)
+                    .and_then(|rest| rest.split(end).next())
+                    .ok_or_else(|| format!("no {start:?} in {text}"))
+            };
+            let (owned, ghosts) = between("at most ", " ghosts")?
+                .split_once(" cells, ")
+                .ok_or("no ghosts")?;
+            let (owned, ghosts): (f64, f64) = (owned.parse()?, ghosts.parse()?);
+            // Half the ghosts are reconstructed, at 0.4 of a cell's cost. A quarter of the work hides messages.
+            let work = (owned + 0.2 * ghosts) * cell_seconds;
+            let step = work + (ghosts * cell_bytes / NETWORK - 0.25 * work).max(0.0);
+            let share = 1e6 / ranks as f64;
+            println!(
+                "| {name} | {ranks} | {owned} | {ghosts} | {:.1} % | {:.0} MB | {} | {seconds:.0} s, {:.0} MB | {:.0} % |",
+                100.0 * (owned / share - 1.0),
+                ghosts * cell_bytes / 1e6,
+                between("about ", " per rank")?,
+                bytes / 1e6,
+                100.0 * share * cell_seconds / step
+            );
+        }
     }
     Ok(())
 }

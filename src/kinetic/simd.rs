@@ -3,6 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 use pulp::{Simd, WithSimd};
 
+use std::f64::consts::LN_2;
 use std::ops::{Add, AddAssign, Div, Mul, Sub};
 
 /// The widest vector of any instruction set. Velocity sets are padded to whole blocks.
@@ -77,7 +78,7 @@ const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
 /// 2ˣ for |x| ≤ ½, to 2·10⁻¹⁴: its Taylor series, economised with Chebyshev polynomials.
 const ECONOMISED_SERIES: [f64; 10] = [
     1.0000000000000135,
-    0.69314718055995,
+    LN_2,
     0.240226506956403,
     0.05550410866444768,
     0.009618129193942167,
@@ -94,7 +95,7 @@ const fn power_series<const N: usize>() -> [f64; N] {
     let mut terms = [1.0; N];
     let mut k = 1;
     while k < N {
-        terms[k] = terms[k - 1] * std::f64::consts::LN_2 / k as f64;
+        terms[k] = terms[k - 1] * LN_2 / k as f64;
         k += 1;
     }
     terms

@@ -4,7 +4,7 @@ use super::scheme::{CellState, Field, Kinetics, Outflow, Scheme};
 use super::{Divergence, Residuals, diagnostics};
 use crate::kinetic::collision::{Collisions, Target, relax};
 use crate::kinetic::moments::{Conserved, ENERGY, Local, MASS, MOMENTUM, R, ROTATION, momentum};
-use crate::vector::{add, dot, scale};
+use crate::vector::{ZERO, add, dot, scale};
 
 /// A 0-D step at a CFL number of 1, in relaxation times.
 const POINT_STEP: f64 = 0.025;
@@ -98,7 +98,7 @@ fn advance(kinetics: &Kinetics, outflow: &Outflow, row: &mut [f64], step: f64) -
 
     // 2. f* = fⁿ − Δt div(flux) + βΔt (gⁿ − fⁿ)/τⁿ. Its stress and heat fluxes are needed now, but gⁿ itself not yet.
     kernels.subtract_outflow(row, 1.0 - old_share, step, outflow.faces);
-    if kinetics.acceleration != crate::vector::ZERO {
+    if kinetics.acceleration != ZERO {
         let before = old.local.moments(gas);
         kinetics.add_force(row, &before.blend(1.0, &before.kicked(kick), 0.5), step);
     }

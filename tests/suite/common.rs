@@ -20,6 +20,8 @@ pub fn project_file(relative: &str) -> PathBuf {
 pub struct Sandbox {
     folder: tempfile::TempDir,
     launches: AtomicUsize,
+    /// Further variables of the environment.
+    pub variables: Vec<(&'static str, &'static str)>,
 }
 
 impl Default for Sandbox {
@@ -27,6 +29,7 @@ impl Default for Sandbox {
         Sandbox {
             folder: tempfile::tempdir().unwrap(),
             launches: AtomicUsize::new(0),
+            variables: Vec::new(),
         }
     }
 }
@@ -70,6 +73,7 @@ impl Sandbox {
             .env("OMPI_MCA_mpi_yield_when_idle", "1")
             .env("OMPI_MCA_orte_tmpdir_base", session)
             .env_remove("RUST_LOG")
+            .envs(self.variables.iter().copied())
             .stdin(Stdio::null())
             .stdout(File::create(&logs[0]).unwrap())
             .stderr(File::create(&logs[1]).unwrap())

@@ -5,6 +5,7 @@ mod checkpoints;
 pub mod common;
 mod engineering;
 mod flows;
+mod formats;
 mod input;
 mod limits;
 mod outputs;

@@ -1,6 +1,8 @@
 //! The course of a run: its steps, its folder, its endings, and its results on any rank count.
 
-use crate::common::{BINARY, Results, Sandbox, assert_close, project_file, signal, wait_until};
+use crate::common::{
+    BINARY, Results, Sandbox, assert_alike, assert_close, project_file, signal, wait_until,
+};
 use crate::flows::{CHANNEL, COUETTE, POINT};
 use std::process::Command;
 use std::time::{Duration, Instant};
@@ -94,6 +96,22 @@ fn the_bits_are_the_same_on_triangles_and_tetrahedra_too() {
         let alone = sandbox.example(case, 1, &settings);
         for ranks in [3, 7] {
             assert_same_bits(&alone, &sandbox.example(case, ranks, &settings));
+        }
+    }
+}
+
+#[test]
+fn every_instruction_set_gives_the_same_answer() {
+    let mut sandbox = Sandbox::with_case(CHANNEL);
+    for solver in ["solver.kind=transient", "solver.kind=steady"] {
+        let settings = [solver, "output.interval=", "mesh.triangles=true"];
+        sandbox.variables.clear();
+        let widest = sandbox.solve(1, solver, &settings);
+        for level in ["avx2", "portable"] {
+            sandbox.variables = vec![("UGKS_SIMD", level)];
+            let narrower = sandbox.solve(1, &format!("{solver} {level}"), &settings);
+            assert!(level == "avx2" || narrower.summary()["simd"] == level);
+            assert_alike(&narrower.field("q_trans"), &widest.field("q_trans"), 1e-8);
         }
     }
 }

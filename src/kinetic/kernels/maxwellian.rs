@@ -10,11 +10,14 @@ const TOGETHER: usize = 4;
 /// As many as a byte can name, so that looking one up needs no check.
 const MOST_FACTORS: usize = 256;
 
-/// Vectors of `N` components, each with the log₂ of its weights, in whole batches.
-pub struct Points<S: Level, const N: usize>(Vec<[([Lanes<S>; N], Lanes<S>); TOGETHER]>);
+/// A vector of `N` components, and the log₂ of its weights.
+type Point<S, const N: usize> = ([Lanes<S>; N], Lanes<S>);
+
+/// In whole batches.
+pub struct Points<S: Level, const N: usize>(Vec<[Point<S, N>; TOGETHER]>);
 
 impl<S: Level, const N: usize> Points<S, N> {
-    fn new(points: &[([Lanes<S>; N], Lanes<S>)]) -> Self {
+    fn new(points: &[Point<S, N>]) -> Self {
         let batch = |chunk: &[_]| std::array::from_fn(|k| chunk[k.min(chunk.len() - 1)]);
         Points(points.chunks(TOGETHER).map(batch).collect())
     }

@@ -1,4 +1,8 @@
 //! The vector kernels. Each works on rows: the reduced distributions at one place, times the quadrature weights.
+#![expect(
+    clippy::needless_range_loop,
+    reason = "indices run over several arrays at once, as in the formulas"
+)]
 
 mod collision;
 mod maxwellian;
@@ -64,7 +68,6 @@ pub trait Kernels {
     /// row = keep · row + Σ factor · other.
     fn combine(&self, row: &mut [f64], keep: f64, others: &[(f64, &[f64])]);
     /// Reconstructs `cell` and writes, into the rows of its faces, the foot values of the molecules that leave it.
-
     fn trace(&self, dimensions: usize, cell: &Stencil, feet: &[Foot], faces: &mut Rows);
     /// Puts factor · inflow in place of the molecules that move against `normal`.
     fn replace_inflow(&self, row: &mut [f64], normal: Vector, inflow: &[f64], factor: f64);

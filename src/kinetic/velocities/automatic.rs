@@ -8,7 +8,7 @@ use super::gauss::Quadrature;
 use super::rays::{Directions, Ray};
 use super::{Demand, Node, Probe, Resolution, VelocitySet, extend_along};
 use crate::kinetic::simd::BLOCK;
-use crate::vector::{ZERO, dot, norm, scale};
+use crate::vector::{ZERO, dot, norm, scale, sub};
 use std::f64::consts::PI;
 
 const MOST_NODES: usize = 4_000_000;
@@ -151,7 +151,7 @@ fn holds_molecules(demand: &Demand, node: &Node, tolerance: f64) -> bool {
         .filter(|axis| !demand.active_axes.contains(axis))
         .collect();
     demand.probes.iter().any(|probe| {
-        let across = crate::vector::sub(at.projected(&smooth), probe.projected(&smooth));
+        let across = sub(at.projected(&smooth), probe.projected(&smooth));
         let along =
             norm(at.projected(&demand.active_axes)) - norm(probe.projected(&demand.active_axes));
         (dot(across, across) + along * along) / probe.temperature < 9.0 - tolerance.ln()

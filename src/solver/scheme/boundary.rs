@@ -2,7 +2,7 @@
 
 use super::flux::{FaceResult, relax_face};
 use super::{Across, Field, Grid, Kinetics};
-use crate::kinetic::moments::{Local, MASS};
+use crate::kinetic::moments::{Local, MASS, momentum};
 use crate::kinetic::reflection::{Interpolated, Mirror, NodeFinder};
 use crate::kinetic::rows::Rows;
 use crate::mesh::Beyond;
@@ -172,10 +172,7 @@ impl Boundaries {
         let mut result = relax_face(kinetics, row, half_step, 0.0).result(edge.normal);
         if edge.plane.is_some() {
             // All else is round-off.
-            let [x, y, z] = scale(
-                edge.normal,
-                dot(crate::kinetic::moments::momentum(&result.flux), edge.normal),
-            );
+            let [x, y, z] = scale(edge.normal, dot(momentum(&result.flux), edge.normal));
             result.flux = [0.0, x, y, z, 0.0, 0.0];
         }
         result
