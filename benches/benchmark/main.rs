@@ -244,7 +244,8 @@ fn partitions() -> Outcome<()> {
         "halo a step",
         "memory of a rank",
         "set-up on the first",
-        "predicted efficiency",
+        "predicted efficiency, messages hidden",
+        "at 0.2 GB/s a rank",
     ]);
     let meshes = [
         ("1000²", cavity(), "mesh.cells=[1000, 1000]", 2.0),
@@ -279,11 +280,12 @@ fn partitions() -> Outcome<()> {
             let step = work + (ghosts * cell_bytes / NETWORK - 0.25 * work).max(0.0);
             let share = 1e6 / ranks as f64;
             println!(
-                "| {name} | {ranks} | {owned} | {ghosts} | {:.1} % | {:.0} MB | {} | {seconds:.0} s, {:.0} MB | {:.0} % |",
+                "| {name} | {ranks} | {owned} | {ghosts} | {:.1} % | {:.0} MB | {} | {seconds:.0} s, {:.0} MB | {:.0} % | {:.0} % |",
                 100.0 * (owned / share - 1.0),
                 ghosts * cell_bytes / 1e6,
                 between("about ", " per rank")?,
                 bytes / 1e6,
+                100.0 * share * cell_seconds / work,
                 100.0 * share * cell_seconds / step
             );
         }
