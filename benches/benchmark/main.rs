@@ -334,17 +334,23 @@ fn steady() -> Outcome<()> {
 }
 
 fn beside_peer(program: &std::path::Path, to_the_end: bool) -> Outcome<()> {
-    let theirs = peer::time(program, if to_the_end { f64::INFINITY } else { 30.0 })?;
-    let ours = fastest(&[cavity().steps(30), cavity()])?;
-    let (rate, steady) = (peer::SIZE / theirs.seconds_per_step, &ours[1]);
+    // In turns, and the best of each, since the machine's speed may drift.
+    let (mut theirs, mut ours) = (0.0_f64, 0.0_f64);
+    for _ in 0..5 {
+        let timing = peer::time(program, 20.0)?;
+        theirs = theirs.max(peer::SIZE * timing.steps / timing.seconds);
+        ours = ours.max(cavity().steps(100).run()?.rate());
+    }
     table(&["one core", "UGKS2D.f90", "ugks-mpi", "ratio"]);
     println!(
         "| million updates/s | {:.1} | {:.1} | {:.1} |",
-        rate / 1e6,
-        ours[0].rate() / 1e6,
-        ours[0].rate() / rate
+        theirs / 1e6,
+        ours / 1e6,
+        ours / theirs
     );
     if to_the_end {
+        let theirs = peer::time(program, f64::INFINITY)?;
+        let steady = fastest(&[cavity()])?.remove(0);
         println!(
             "| steps or iterations | {} | {} | |",
             theirs.steps,

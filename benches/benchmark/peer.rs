@@ -10,8 +10,6 @@ use std::time::Instant;
 pub const SIZE: f64 = 45.0 * 45.0 * 28.0 * 28.0;
 
 pub struct Timing {
-    /// Of its fastest ten steps.
-    pub seconds_per_step: f64,
     pub steps: f64,
     pub seconds: f64,
 }
@@ -29,7 +27,6 @@ pub fn time(program: &Path, most_steps: f64) -> Outcome<Timing> {
         .spawn()
         .map_err(|error| format!("cannot run the peer {}: {error}", program.display()))?;
     let mut timing = Timing {
-        seconds_per_step: f64::INFINITY,
         steps: 0.0,
         seconds: 0.0,
     };
@@ -42,12 +39,9 @@ pub fn time(program: &Path, most_steps: f64) -> Outcome<Timing> {
             .strip_prefix("iter,sim_time,dt:")
             .and_then(|rest| rest.split_whitespace().next());
         if let Some(steps) = count.and_then(|count| count.parse::<f64>().ok()) {
-            let seconds = start.elapsed().as_secs_f64();
-            let pace = (seconds - timing.seconds) / (steps - timing.steps);
             timing = Timing {
-                seconds_per_step: timing.seconds_per_step.min(pace),
                 steps,
-                seconds,
+                seconds: start.elapsed().as_secs_f64(),
             };
             if steps >= most_steps {
                 child.kill()?;

@@ -27,7 +27,7 @@ const SHRUNK: [(&str, &[&str], u32, &str, f64); 13] = [
     ("cavity-kn1", CAVITY, 20, LID, -0.044007),
     ("cavity-kn10", CAVITY, 36, LID, -0.046349),
     ("cavity-re100", CAVITY, 16, LID, -0.0058011),
-    ("cavity-re1000", CAVITY, 18, LID, -0.0038586),
+    ("cavity-re1000", CAVITY, 18, LID, -0.0028953),
     (
         "cavity-argon",
         &["mesh.cells=[12, 12]"],

@@ -5,6 +5,9 @@ use crate::kinetic::kernels::MAX_NEIGHBOURS;
 use crate::vector::{Vector, ZERO, add, dot, norm, scale, sub};
 use nalgebra::{Matrix3, Vector3};
 
+/// Of the tetrahedra inside a Gmsh mesh, 99 in 100 stay below this.
+const LARGEST_GAIN: f64 = 1.3;
+
 /// The gradient is the sum over a cell's ties of weight · (value there − own value).
 #[derive(Clone, Copy, Debug)]
 pub struct Tie {
@@ -64,10 +67,20 @@ pub fn stencil(grid: &Grid, cell: usize) -> (Vec<Tie>, u8) {
         .map(borrowed)
         .fold(0.0, f64::max);
     let allowed = if wide { 0.5 } else { 0.75 };
-    if most > allowed {
-        ties.iter_mut()
-            .for_each(|tie| tie.weight = scale(tie.weight, allowed / most));
-    }
+    // A misshapen tetrahedron extrapolates far from neighbours that lie close together, and so amplifies their differences.
+    let gain = |side: &Side| {
+        ties.iter()
+            .map(|tie| dot(tie.weight, side.offset).abs())
+            .sum::<f64>()
+    };
+    let gain = if wide {
+        sides.iter().map(gain).fold(0.0, f64::max)
+    } else {
+        0.0
+    };
+    let excess = (most / allowed).max(gain / LARGEST_GAIN).max(1.0);
+    ties.iter_mut()
+        .for_each(|tie| tie.weight = scale(tie.weight, 1.0 / excess));
     (ties, spare)
 }
 
