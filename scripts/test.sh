@@ -10,4 +10,4 @@ if [[ -z ${UGKS_PYTHON:-} ]]; then
     export UGKS_PYTHON=$python
 fi
 cd "$project"
-exec cargo test --release --locked "$@"
+exec cargo test --profile quick --locked "$@"
