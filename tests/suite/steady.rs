@@ -169,6 +169,7 @@ fn the_continuum_cavity_meets_ghia() {
     ] {
         let settings = [
             "mesh.cells=[48, 48]",
+            "mesh.stretch=3",
             "output.line.vertical.points=129",
             "velocity_space={kind='half-hermite', points=[8, 8]}",
         ];
