@@ -23,7 +23,9 @@ fn normalisation<const C: usize>(inverse_theta: f64) -> f64 {
 #[derive(Clone, Copy)]
 struct Coefficients<S: Level, const C: usize> {
     minus_u: [Lanes<S>; C],
-    inverse_theta: Lanes<S>,
+    /// −(D + 2)θ, where the heat flux's term changes sign.
+    turn: Lanes<S>,
+    twice_theta: Lanes<S>,
     weight: Lanes<S>,
     heat: [Lanes<S>; C],
     hidden_theta: Lanes<S>,
@@ -48,7 +50,7 @@ impl<S: Level, const C: usize, const F: usize> Vectors<S, C, F> {
     #[inline(always)]
     pub(super) fn add_parts<const P: usize>(
         &self,
-        method: &impl Method<S>,
+        method: &impl Method<S, C>,
         row: &mut [f64],
         keep: f64,
         given: [(Vector, &TargetPart); P],
@@ -57,7 +59,7 @@ impl<S: Level, const C: usize, const F: usize> Vectors<S, C, F> {
         let mut parts = [self.coefficients(given[0]); P];
         for (index, (u, part)) in given.into_iter().enumerate() {
             parts[index] = self.coefficients((u, part));
-            method.prepare(&u, 1.0 / part.theta, &mut work[index]);
+            method.prepare(u, part.theta, &mut work[index]);
         }
         let exponentials = [
             method.values(&work[0], row.len()),
@@ -70,15 +72,14 @@ impl<S: Level, const C: usize, const F: usize> Vectors<S, C, F> {
                 *value = *value * keep;
             }
             for index in 0..P {
-                let (part, maxwellian) = (&parts[index], exponentials[index](v));
+                let (part, (c, maxwellian)) = (&parts[index], exponentials[index](v));
                 let minus_u = &parts[if Self::HAS_E { 0 } else { index }].minus_u;
-                let (peculiar, squared) = Self::peculiar(&self.velocities[v], minus_u);
+                let (peculiar, squared) = Self::peculiar(&c, minus_u);
                 let heat = Lanes::dot(&part.heat, &peculiar);
-                let shape = squared.mul_add(part.inverse_theta, Lanes::splat(-2.0 - C as f64));
-                let g = heat.mul_add(shape, part.weight);
+                let g = heat.mul_add(squared + part.turn, part.weight);
                 sum[0] = maxwellian.mul_add(g, sum[0]);
                 if Self::HAS_H {
-                    let h = heat.mul_add(Lanes::splat(2.0), g);
+                    let h = heat.mul_add(part.twice_theta, g);
                     sum[1] = (maxwellian * part.hidden_theta).mul_add(h, sum[1]);
                 }
                 if Self::HAS_E {
@@ -96,9 +97,10 @@ impl<S: Level, const C: usize, const F: usize> Vectors<S, C, F> {
         let height = normalisation::<C>(inverse);
         Coefficients {
             minus_u: Lanes::splat_first(scale(u, -1.0)),
-            inverse_theta: Lanes::splat(inverse),
+            turn: Lanes::splat((-2.0 - C as f64) * part.theta),
+            twice_theta: Lanes::splat(2.0 * part.theta),
             weight: Lanes::splat(height * part.mass),
-            heat: Lanes::splat_first(scale(part.q_trans, 0.2 * height * inverse * inverse)),
+            heat: Lanes::splat_first(scale(part.q_trans, 0.2 * height * inverse.powi(3))),
             hidden_theta: Lanes::splat((3 - C) as f64 * part.theta),
             rot: Lanes::splat(part.rot),
             rot_heat: Lanes::splat_first(scale(part.q_rot, height * inverse)),
@@ -108,7 +110,7 @@ impl<S: Level, const C: usize, const F: usize> Vectors<S, C, F> {
     #[inline(always)]
     pub(super) fn add_expansion(
         &self,
-        method: &impl Method<S>,
+        method: &impl Method<S, C>,
         row: &mut [f64],
         keep: f64,
         terms: &Correction,
@@ -118,12 +120,13 @@ impl<S: Level, const C: usize, const F: usize> Vectors<S, C, F> {
         let height = normalisation::<C>(inverse);
         let minus_u = Lanes::splat_first::<C>(scale(terms.velocity, -1.0));
         let (work, row) = (&mut self.work.borrow_mut()[0], self.view_mut(row));
-        method.prepare(&terms.velocity, inverse, work);
+        method.prepare(terms.velocity, terms.theta, work);
         let exponential = method.values(work, row.len());
 
         for v in 0..row.len() {
-            let (peculiar, squared) = Self::peculiar(&self.velocities[v], &minus_u);
-            let (f, maxwellian) = (&mut row[v], exponential(v) * height);
+            let (c, unscaled) = exponential(v);
+            let (peculiar, squared) = Self::peculiar(&c, &minus_u);
+            let (f, maxwellian) = (&mut row[v], unscaled * height);
             let (mut g, mut h, mut e) = (
                 splat(terms.constant),
                 splat(terms.hidden),

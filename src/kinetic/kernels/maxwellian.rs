@@ -1,6 +1,8 @@
 //! The exponential of a Maxwellian at every node, times the node's weight.
 
 use crate::kinetic::simd::{Lanes, Level};
+use crate::kinetic::velocities::VelocitySet;
+use crate::vector::Vector;
 use std::collections::HashMap;
 use std::f64::consts::LOG2_E;
 
@@ -31,32 +33,48 @@ impl<S: Level, const N: usize> Points<S, N> {
 pub struct Product<S: Level, const C: usize> {
     /// The distinct vectors of each component.
     axes: [Points<S, 1>; C],
+    /// The same without their weights. Unlike the whole set, they stay in the nearest cache.
+    speeds: Vec<[Lanes<S>; MOST_FACTORS]>,
     /// For each vector, its place among them.
     places: Vec<[u8; C]>,
-    weights: Vec<Lanes<S>>,
+}
+
+/// The exponentials of the last Maxwellian that was worked out here.
+pub struct Work<S: Level> {
+    values: Vec<Lanes<S>>,
+    /// Its velocity and θ.
+    holds: Option<(Vector, f64)>,
 }
 
 /// A way to get weight · exp(−|c − u|²/2θ) for each vector of a set.
-pub trait Method<S: Level> {
+pub trait Method<S: Level, const C: usize> {
     /// Does all that takes an exponential.
-    fn prepare(&self, u: &[f64], inverse_theta: f64, work: &mut [Lanes<S>]);
-    /// What `prepare` left in `work`, as a function of the vector's index, which is below `count`.
+    fn fill(&self, u: &[f64], inverse_theta: f64, values: &mut [Lanes<S>]);
+    /// The vector c and its exponential, as a function of an index below `count`.
     fn values<'a>(
         &'a self,
-        work: &'a [Lanes<S>],
+        work: &'a Work<S>,
         count: usize,
-    ) -> impl Fn(usize) -> Lanes<S> + Copy + 'a;
+    ) -> impl Fn(usize) -> ([Lanes<S>; C], Lanes<S>) + Copy + 'a;
+
+    /// Must come before `values`. A correction has the Maxwellian of the target before it, and finds it ready.
+    #[inline(always)]
+    fn prepare(&self, u: Vector, theta: f64, work: &mut Work<S>) {
+        if work.holds.replace((u, theta)) != Some((u, theta)) {
+            self.fill(&u, 1.0 / theta, &mut work.values);
+        }
+    }
 }
 
-impl<S: Level, const N: usize> Method<S> for Points<S, N> {
+impl<S: Level, const N: usize> Method<S, N> for Points<S, N> {
     #[inline(always)]
-    fn prepare(&self, u: &[f64], inverse_theta: f64, work: &mut [Lanes<S>]) {
+    fn fill(&self, u: &[f64], inverse_theta: f64, values: &mut [Lanes<S>]) {
         let exponent = Lanes::splat(-0.5 * LOG2_E * inverse_theta);
         let mut centre = [exponent; N];
         for axis in 0..N {
             centre[axis] = Lanes::splat(u[axis]);
         }
-        for (batch, values) in self.0.iter().zip(work.as_chunks_mut::<TOGETHER>().0) {
+        for (batch, values) in self.0.iter().zip(values.as_chunks_mut::<TOGETHER>().0) {
             let mut powers = [exponent; TOGETHER];
             for k in 0..TOGETHER {
                 let (mut peculiar, log_weight) = batch[k];
@@ -72,40 +90,100 @@ impl<S: Level, const N: usize> Method<S> for Points<S, N> {
     #[inline(always)]
     fn values<'a>(
         &'a self,
-        work: &'a [Lanes<S>],
+        work: &'a Work<S>,
         count: usize,
-    ) -> impl Fn(usize) -> Lanes<S> + Copy + 'a {
-        let values = &work[..count];
+    ) -> impl Fn(usize) -> ([Lanes<S>; N], Lanes<S>) + Copy + 'a {
+        let (points, values) = (&self.0.as_flattened()[..count], &work.values[..count]);
         #[inline(always)]
-        move |v| values[v]
+        move |v| (points[v].0, values[v])
     }
 }
 
-impl<S: Level, const C: usize> Method<S> for Product<S, C> {
+impl<S: Level, const C: usize> Method<S, C> for Product<S, C> {
     #[inline(always)]
-    fn prepare(&self, u: &[f64], inverse_theta: f64, work: &mut [Lanes<S>]) {
+    fn fill(&self, u: &[f64], inverse_theta: f64, values: &mut [Lanes<S>]) {
         for axis in 0..C {
-            self.axes[axis].prepare(&u[axis..], inverse_theta, &mut work[axis * MOST_FACTORS..]);
+            let factors = &mut values[axis * MOST_FACTORS..];
+            self.axes[axis].fill(&u[axis..], inverse_theta, factors);
         }
     }
 
     #[inline(always)]
     fn values<'a>(
         &'a self,
-        work: &'a [Lanes<S>],
+        work: &'a Work<S>,
         count: usize,
-    ) -> impl Fn(usize) -> Lanes<S> + Copy + 'a {
-        let (places, weights) = (&self.places[..count], &self.weights[..count]);
-        let factors = &work.as_chunks::<MOST_FACTORS>().0[..C];
+    ) -> impl Fn(usize) -> ([Lanes<S>; C], Lanes<S>) + Copy + 'a {
+        let (places, speeds) = (&self.places[..count], &self.speeds[..C]);
+        let factors = &work.values.as_chunks::<MOST_FACTORS>().0[..C];
         #[inline(always)]
         move |v| {
-            let mut value = weights[v];
-            for axis in 0..C {
-                value = value * factors[axis][usize::from(places[v][axis])];
+            let place = usize::from(places[v][0]);
+            let (mut c, mut value) = ([speeds[0][place]; C], factors[0][place]);
+            for axis in 1..C {
+                let place = usize::from(places[v][axis]);
+                (c[axis], value) = (speeds[axis][place], value * factors[axis][place]);
             }
-            value
+            (c, value)
         }
     }
+}
+
+impl<S: Level, const C: usize> Product<S, C> {
+    /// None unless the set is part of a tensor grid, and this saves most of its exponentials.
+    fn new(velocities: &[[Lanes<S>; C]], set: &VelocitySet) -> Option<Self> {
+        let weights = weight_factors::<C>(set)?;
+        let (mut places, mut speeds) = (vec![[0; C]; velocities.len()], Vec::new());
+        let mut axes = Vec::new();
+        for axis in 0..C {
+            let (mut known, mut distinct) = (HashMap::new(), Vec::new());
+            speeds.push([Lanes::splat(0.0); MOST_FACTORS]);
+            for (v, weights) in weights.chunks(S::F64_LANES).enumerate() {
+                let log_weight = Lanes::of(weights.iter().map(|factors| factors[axis].log2()));
+                let speed = velocities[v][axis];
+                let key = bytemuck::cast_slice::<_, u8>(&[speed, log_weight]).to_vec();
+                let place = *known.entry(key).or_insert_with(|| {
+                    distinct.push(([speed], log_weight));
+                    distinct.len() - 1
+                });
+                places[v][axis] = u8::try_from(place).ok()?;
+                speeds[axis][place] = speed;
+            }
+            axes.push(Points::new(&distinct));
+        }
+        let exponentials: usize = axes.iter().map(Points::len).sum();
+        (2 * exponentials <= velocities.len()).then_some(Product {
+            axes: axes.try_into().ok()?,
+            speeds,
+            places,
+        })
+    }
+}
+
+/// Each node's weight as a product of a factor for each component, read off the lines through the heaviest node.
+fn weight_factors<const C: usize>(set: &VelocitySet) -> Option<Vec<[f64; C]>> {
+    let key = |c: Vector| c.map(f64::to_bits);
+    let weight_at: HashMap<_, f64> = set
+        .real_nodes()
+        .map(|node| (key(set.nodes[node]), set.weights[node]))
+        .collect();
+    let heaviest = set
+        .real_nodes()
+        .max_by(|&a, &b| set.weights[a].total_cmp(&set.weights[b]))?;
+    let surplus = set.weights[heaviest].powf(1.0 - 1.0 / C as f64);
+    let factors_of = |(c, &weight): (&Vector, &f64)| {
+        let mut factors = [0.0; C];
+        for axis in 0..C {
+            let mut on_line = set.nodes[heaviest];
+            on_line[axis] = c[axis];
+            factors[axis] = weight_at.get(&key(on_line))? / surplus;
+        }
+        if weight == 0.0 {
+            factors[0] = 0.0;
+        }
+        ((factors.iter().product::<f64>() - weight).abs() <= 1e-14 * weight).then_some(factors)
+    };
+    set.nodes.iter().zip(&set.weights).map(factors_of).collect()
 }
 
 pub enum Exponentials<S: Level, const C: usize> {
@@ -114,45 +192,25 @@ pub enum Exponentials<S: Level, const C: usize> {
 }
 
 impl<S: Level, const C: usize> Exponentials<S, C> {
-    pub fn new(velocities: &[[Lanes<S>; C]], weights: &[f64]) -> Self {
-        let packed = |of: fn(f64) -> f64| {
-            let vectors = weights.chunks(S::F64_LANES);
-            vectors.map(move |chunk| Lanes::of(chunk.iter().map(|&weight| of(weight))))
-        };
-        let mut places = vec![[0; C]; velocities.len()];
-        let axes: [Points<S, 1>; C] = std::array::from_fn(|axis| {
-            let (mut known, mut distinct) = (HashMap::new(), Vec::new());
-            for (c, place) in velocities.iter().zip(&mut places) {
-                place[axis] = *known
-                    .entry(bytemuck::bytes_of(&c[axis]))
-                    .or_insert_with(|| {
-                        distinct.push(([c[axis]], Lanes::splat(0.0)));
-                        (distinct.len() - 1) as u8
-                    });
-            }
-            Points::new(&distinct)
-        });
-        let counts = axes.each_ref().map(Points::len);
-        if counts.iter().all(|&count| count <= MOST_FACTORS)
-            && 2 * counts.iter().sum::<usize>() < velocities.len()
-        {
-            let weights = packed(|weight| weight).collect();
-            return Exponentials::Product(Product {
-                axes,
-                places,
-                weights,
-            });
+    pub fn new(velocities: &[[Lanes<S>; C]], set: &VelocitySet) -> Self {
+        if let Some(product) = Product::new(velocities, set) {
+            return Exponentials::Product(product);
         }
-        let points: Vec<_> = velocities.iter().copied().zip(packed(f64::log2)).collect();
+        let weights = set.weights.chunks(S::F64_LANES);
+        let log_weights = weights.map(|chunk| Lanes::of(chunk.iter().map(|weight| weight.log2())));
+        let points: Vec<_> = velocities.iter().copied().zip(log_weights).collect();
         Exponentials::Direct(Points::new(&points))
     }
 
     /// Room for one Maxwellian.
-    pub fn work_area(&self) -> Vec<Lanes<S>> {
+    pub fn work_area(&self) -> Work<S> {
         let length = match self {
             Exponentials::Direct(points) => points.len(),
             Exponentials::Product(_) => C * MOST_FACTORS,
         };
-        vec![Lanes::splat(0.0); length]
+        Work {
+            values: vec![Lanes::splat(0.0); length],
+            holds: None,
+        }
     }
 }

@@ -20,7 +20,7 @@ use super::rows::Rows;
 use super::simd::{ForLevel, InstructionSet, Lanes, Level};
 use super::velocities::VelocitySet;
 use crate::vector::Vector;
-use maxwellian::Exponentials;
+use maxwellian::{Exponentials, Work};
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -101,8 +101,7 @@ struct Vectors<S: Level, const C: usize, const F: usize> {
     velocities: Vec<[Lanes<S>; C]>,
     exponentials: Exponentials<S, C>,
     /// Where the Maxwellians of a target's two parts are worked out.
-    work: RefCell<[Vec<Lanes<S>>; 2]>,
-    gradients: RefCell<Vec<Lanes<S>>>,
+    work: RefCell<[Work<S>; 2]>,
 }
 
 impl<S: Level, const C: usize, const F: usize> Vectors<S, C, F> {
@@ -113,9 +112,8 @@ impl<S: Level, const C: usize, const F: usize> Vectors<S, C, F> {
         let vector =
             |nodes: &[Vector]| std::array::from_fn(|axis| Lanes::of(nodes.iter().map(|c| c[axis])));
         let velocities: Vec<_> = set.nodes.chunks(S::F64_LANES).map(vector).collect();
-        let exponentials = Exponentials::new(&velocities, &set.weights);
+        let exponentials = Exponentials::new(&velocities, set);
         Vectors {
-            gradients: RefCell::new(vec![Lanes::splat(0.0); transport::STRETCH * F * 3]),
             work: RefCell::new([exponentials.work_area(), exponentials.work_area()]),
             velocities,
             exponentials,
@@ -185,9 +183,8 @@ impl<S: Level, const C: usize, const F: usize> Kernels for Vectors<S, C, F> {
             self.add_target(row, keep, &targets[0]);
             self.add_target(row, 1.0, &targets[1]);
         } else {
-            let parts = targets
-                .each_ref()
-                .map(|target| (target.velocity, &target.parts[0]));
+            // The last first, so that a correction finds its Maxwellian.
+            let parts = [&targets[1], &targets[0]].map(|target| (target.velocity, &target.parts[0]));
             with_exponentials!(self.add_parts(row, keep, parts))
         }
     }
@@ -211,15 +208,15 @@ impl<S: Level, const C: usize, const F: usize> Kernels for Vectors<S, C, F> {
 
     fn trace(&self, dimensions: usize, cell: &Stencil, feet: &[Foot], faces: &mut Rows) {
         macro_rules! for_shapes {
-            ($(($d:literal, $m:tt)),*) => {
+            ($(($d:literal, $n:literal, $m:tt)),*) => {
                 match (dimensions, cell.neighbours.len()) {
                     (0, 0) => {}
-                    $(($d, $m) if C >= $d => vectorized!(self.trace_feet::<$d, $m>(cell, feet, faces)),)*
+                    $(($d, $m) if C >= $d => vectorized!(self.trace_feet::<$d, $n, $m>(cell, feet, faces)),)*
                     shape => unreachable!("no cell has (dimensions, neighbours) = {shape:?}"),
                 }
             };
         }
-        for_shapes!((1, 2), (2, 3), (2, 4), (3, 5), (3, 6), (3, MAX_NEIGHBOURS))
+        for_shapes!((1, 2, 2), (2, 3, 3), (2, 4, 4), (3, 5, 5), (3, 6, 6), (3, 4, MAX_NEIGHBOURS))
     }
 
     fn replace_inflow(&self, row: &mut [f64], normal: Vector, inflow: &[f64], factor: f64) {

@@ -4,7 +4,7 @@ use super::Vectors;
 use crate::kinetic::rows::Rows;
 use crate::kinetic::simd::{Lanes, Level, prefetch_all};
 use crate::vector::{Vector, dot, scale};
-use std::ops::Range;
+use std::cell::Cell;
 
 /// Those of a hexahedron.
 pub const MAX_FACES: usize = 6;
@@ -14,15 +14,15 @@ pub const MAX_NEIGHBOURS: usize = 16;
 /// A molecule whose normal speed is below this moves along the face, and belongs half to each side.
 const GRAZING: f64 = 1e-11;
 
-/// The reconstruction takes this many vectors at a time, so that their gradients stay in the nearest cache.
-pub(super) const STRETCH: usize = u32::BITS as usize;
+/// The reconstruction takes as many vectors at a time as a word has bits for their headings.
+const STRETCH: usize = u64::BITS as usize;
 
 /// Which way the molecules of a stretch of vectors cross a face, with a bit for each vector.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Headings {
     /// The vectors that move wholly along the normal, and wholly against it.
-    clear: [u32; 2],
-    mixed: u32,
+    clear: [u64; 2],
+    mixed: u64,
 }
 
 impl Headings {
@@ -43,18 +43,6 @@ impl Headings {
             headings
         })
     }
-}
-
-/// Clears the lowest run of set bits, and returns their places.
-#[inline(always)]
-fn take_run(bits: &mut u32) -> Option<Range<usize>> {
-    let (start, carried) = (
-        bits.trailing_zeros(),
-        bits.wrapping_add(*bits & bits.wrapping_neg()),
-    );
-    let run = (*bits != 0).then_some(start as usize..carried.trailing_zeros() as usize);
-    *bits &= carried;
-    run
 }
 
 /// A cell's gradient is the sum over its neighbours of weight · (row − the cell's own).
@@ -107,13 +95,21 @@ fn share<S: Level>(normal_speed: Lanes<S>) -> Lanes<S> {
 }
 
 /// From a cell's centre to a face's, and from there half a step back in time.
+#[derive(Clone, Copy)]
 struct Path<S: Level, const D: usize> {
     offset: [Lanes<S>; D],
     back: Lanes<S>,
-    room: Lanes<S>,
 }
 
 impl<S: Level, const D: usize> Path<S, D> {
+    #[inline(always)]
+    fn to(side: &Foot) -> Self {
+        Path {
+            offset: Lanes::splat_first(side.offset),
+            back: Lanes::splat(-side.half_step),
+        }
+    }
+
     /// The value at x_face − cΔt/2, within the room that keeps it positive.
     #[inline(always)]
     fn foot<const C: usize, const F: usize>(
@@ -121,99 +117,93 @@ impl<S: Level, const D: usize> Path<S, D> {
         c: &[Lanes<S>; C],
         mut f: [Lanes<S>; F],
         gradient: &[[Lanes<S>; D]; F],
+        room: Lanes<S>,
     ) -> [Lanes<S>; F] {
         let mut path = self.offset;
         for d in 0..D.min(C) {
             path[d] = c[d].mul_add(self.back, path[d]);
         }
         for k in 0..F {
-            f[k] += S::limit(Lanes::dot(&path, &gradient[k]), f[k] * self.room);
+            f[k] += S::limit(Lanes::dot(&path, &gradient[k]), f[k] * room);
         }
         f
     }
 }
 
 impl<S: Level, const C: usize, const F: usize> Vectors<S, C, F> {
-    /// For a cell in `D` dimensions whose gradient comes from `M` neighbours.
+    /// For a cell in `D` dimensions with at most `N` faces, whose gradient comes from `M` neighbours.
     #[inline(always)]
-    pub(super) fn trace_feet<const D: usize, const M: usize>(
+    pub(super) fn trace_feet<const D: usize, const N: usize, const M: usize>(
         &self,
         stencil: &Stencil,
         feet: &[Foot],
         faces: &mut Rows,
     ) {
-        let Stencil {
-            row,
-            neighbours,
-            room,
-            upcoming,
-        } = *stencil;
-        let work = &mut self.gradients.borrow_mut()[..STRETCH * F * D];
-        let gradients: &mut [[[Lanes<S>; D]; F]] = bytemuck::cast_slice_mut(work);
+        let (room, length) = (Lanes::splat(stencil.room), self.velocities.len());
+        let mut weights = [[Lanes::<S>::splat(0.0); D]; M];
+        for n in 0..M {
+            weights[n] = Lanes::splat_first(scale(stencil.neighbours[n].weight, -1.0));
+        }
+        let mut paths = [Path::<S, D>::to(&Foot::default()); N];
+        for (path, side) in paths.iter_mut().zip(feet) {
+            *path = Path::to(side);
+        }
+        // Shared, since a periodic cell can be on both sides of one face.
+        let faces: &[Cell<[Lanes<S>; F]>] =
+            Cell::from_mut(bytemuck::cast_slice_mut(faces.all_mut())).as_slice_of_cells();
+
         for (stretch, velocities) in self.velocities.chunks(STRETCH).enumerate() {
             let (first, count) = (stretch * STRETCH, velocities.len());
-            let (cell, gradients) = (&self.view(row)[first..][..count], &mut gradients[..count]);
-
-            // 1. The least-squares gradient.
-            let (mut around, mut weights) = ([cell; M], [[Lanes::<S>::splat(0.0); D]; M]);
+            let cell = &self.view(stencil.row)[first..][..count];
+            let upcoming = &self.view(stencil.upcoming)[first..][..count];
+            let mut around = [cell; M];
             for n in 0..M {
-                around[n] = &self.view(neighbours[n].row)[first..][..count];
-                weights[n] = Lanes::splat_first(scale(neighbours[n].weight, -1.0));
+                around[n] = &self.view(stencil.neighbours[n].row)[first..][..count];
             }
-            let upcoming = &self.view(upcoming)[first..][..count];
+            let (mut rows, mut leaving, mut mixed) = ([&faces[..count]; N], [0; N], [0; N]);
+            for n in 0..N {
+                if let Some(side) = feet.get(n) {
+                    rows[n] = &faces[side.slot * length + first..][..count];
+                    mixed[n] = side.headings[stretch].mixed;
+                    leaving[n] = side.headings[stretch].clear[usize::from(side.reversed)] | mixed[n];
+                }
+            }
+
             for v in 0..count {
                 prefetch_all(&upcoming[v]);
+                let (c, f) = (velocities[v], cell[v]);
+
+                // 1. The least-squares gradient.
+                let mut gradient = [weights[0]; F];
                 for k in 0..F {
-                    let mut gradient = weights[0];
                     for n in 0..M {
-                        let difference = cell[v][k] - around[n][v][k];
+                        let difference = f[k] - around[n][v][k];
                         for d in 0..D {
-                            gradient[d] = match n {
+                            gradient[k][d] = match n {
                                 0 => difference * weights[n][d],
-                                _ => difference.mul_add(weights[n][d], gradient[d]),
+                                _ => difference.mul_add(weights[n][d], gradient[k][d]),
                             };
                         }
                     }
-                    gradients[v][k] = gradient;
                 }
-            }
 
-            for side in feet {
-                // 2. The values of the molecules that leave.
-                let (face, headings) = (
-                    &mut self.view_mut(faces.row_mut(side.slot))[first..][..count],
-                    side.headings[stretch],
-                );
-                let path = Path {
-                    offset: Lanes::splat_first(side.offset),
-                    back: Lanes::splat(-side.half_step),
-                    room: Lanes::splat(room),
-                };
-                let Headings {
-                    mut clear,
-                    mut mixed,
-                } = headings;
-                while let Some(run) = take_run(&mut clear[usize::from(side.reversed)]) {
-                    for v in run.start..run.end.min(count) {
-                        face[v] = path.foot(&velocities[v], cell[v], &gradients[v]);
+                for n in 0..N {
+                    if leaving[n] >> v & 1 == 0 {
+                        continue;
                     }
-                }
-                // 3. Where both cells have molecules in a vector, each adds its own.
-                while mixed != 0 {
-                    let v = mixed.trailing_zeros() as usize;
-                    mixed &= mixed - 1;
-                    let foot = path.foot(&velocities[v], cell[v], &gradients[v]);
-                    let mine = share(Lanes::dot(
-                        &velocities[v],
-                        &Lanes::splat_first::<C>(side.normal),
-                    ));
-                    for k in 0..F {
-                        face[v][k] = if side.second {
-                            foot[k] * mine + face[v][k]
-                        } else {
-                            foot[k] * mine
-                        };
+                    // 2. The values of the molecules that leave.
+                    let mut foot = paths[n].foot(&c, f, &gradient, room);
+                    // 3. Where both cells have molecules in a vector, each adds its own.
+                    if mixed[n] >> v & 1 == 1 {
+                        let mine = share(Lanes::dot(&c, &Lanes::splat_first::<C>(feet[n].normal)));
+                        for k in 0..F {
+                            foot[k] = foot[k] * mine;
+                            if feet[n].second {
+                                foot[k] += rows[n][v].get()[k];
+                            }
+                        }
                     }
+                    rows[n][v].set(foot);
                 }
             }
         }
