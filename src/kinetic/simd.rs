@@ -376,6 +376,31 @@ pub fn prefetch_all<T>(values: &[T]) {
     }
 }
 
+/// A row to fetch from memory a line at a time, during work that has little use for memory.
+#[derive(Clone, Copy, Default)]
+pub struct Lookahead {
+    next: usize,
+    end: usize,
+}
+
+impl Lookahead {
+    pub fn of(row: &[f64]) -> Lookahead {
+        let range = row.as_ptr_range();
+        Lookahead {
+            next: range.start.addr(),
+            end: range.end.addr(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn advance(&mut self, bytes: usize) {
+        if self.next < self.end {
+            prefetch_at(std::ptr::without_provenance(self.next));
+            self.next += bytes;
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

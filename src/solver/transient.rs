@@ -97,13 +97,13 @@ fn advance(kinetics: &Kinetics, outflow: &Outflow, row: &mut [f64], step: f64) -
     conserved[ENERGY] += 0.5 * dot(kick, add(momentum(&old.conserved), momentum(&conserved)));
 
     // 2. f* = fⁿ − Δt div(flux) + βΔt (gⁿ − fⁿ)/τⁿ. Its stress and heat fluxes are needed now, but gⁿ itself not yet.
-    kernels.subtract_outflow(row, 1.0 - old_share, step, outflow.faces);
+    let mut carried = kernels.subtract_outflow(row, 1.0 - old_share, step, outflow.faces);
     if kinetics.acceleration != ZERO {
         let before = old.local.moments(gas);
         kinetics.add_force(row, &before.blend(1.0, &before.kicked(kick), 0.5), step);
+        carried = kernels.moments(row);
     }
-    let carried = kernels
-        .moments(row)
+    let carried = carried
         .blend(1.0, &old_target.moments(), old_share)
         .local(gas);
     let starred = Local {

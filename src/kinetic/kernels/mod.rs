@@ -17,11 +17,11 @@ use super::collision::Target;
 use super::correction::Correction;
 use super::moments::Moments;
 use super::rows::Rows;
-use super::simd::{ForLevel, InstructionSet, Lanes, Level};
+use super::simd::{ForLevel, InstructionSet, Lanes, Level, Lookahead};
 use super::velocities::VelocitySet;
 use crate::vector::Vector;
 use maxwellian::{Exponentials, Work};
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 /// Where a row keeps each value. The functions alternate, a vector of nodes at a time, so a row is one stream.
@@ -71,8 +71,8 @@ pub trait Kernels {
     fn trace(&self, dimensions: usize, cell: &Stencil, feet: &[Foot], faces: &mut Rows);
     /// Puts factor · inflow in place of the molecules that move against `normal`.
     fn replace_inflow(&self, row: &mut [f64], normal: Vector, inflow: &[f64], factor: f64);
-    /// row = keep · row − span · div(flux).
-    fn subtract_outflow(&self, row: &mut [f64], keep: f64, span: f64, faces: &[FaceValue]);
+    /// row = keep · row − span · div(flux). Returns its moments, which cost little while the faces are read.
+    fn subtract_outflow(&self, row: &mut [f64], keep: f64, span: f64, faces: &[FaceValue]) -> Moments;
     /// Solves for the change of one group of velocities in the given cells, and returns the mass that it adds.
     fn sweep(&self, sweep: &mut Sweep, nodes: std::ops::Range<usize>, visits: &[Visit]) -> f64;
 }
@@ -102,6 +102,7 @@ struct Vectors<S: Level, const C: usize, const F: usize> {
     exponentials: Exponentials<S, C>,
     /// Where the Maxwellians of a target's two parts are worked out.
     work: RefCell<[Work<S>; 2]>,
+    lookahead: Cell<Lookahead>,
 }
 
 impl<S: Level, const C: usize, const F: usize> Vectors<S, C, F> {
@@ -115,6 +116,7 @@ impl<S: Level, const C: usize, const F: usize> Vectors<S, C, F> {
         let exponentials = Exponentials::new(&velocities, set);
         Vectors {
             work: RefCell::new([exponentials.work_area(), exponentials.work_area()]),
+            lookahead: Cell::default(),
             velocities,
             exponentials,
         }
@@ -223,9 +225,9 @@ impl<S: Level, const C: usize, const F: usize> Kernels for Vectors<S, C, F> {
         vectorized!(self.merge_halves(row, normal, inflow, factor))
     }
 
-    fn subtract_outflow(&self, row: &mut [f64], keep: f64, span: f64, faces: &[FaceValue]) {
+    fn subtract_outflow(&self, row: &mut [f64], keep: f64, span: f64, faces: &[FaceValue]) -> Moments {
         match faces.len() {
-            0 => self.combine(row, keep, &[]),
+            0 => vectorized!(self.subtract_fluxes::<0>(row, keep, span, faces)),
             2 => vectorized!(self.subtract_fluxes::<2>(row, keep, span, faces)),
             3 => vectorized!(self.subtract_fluxes::<3>(row, keep, span, faces)),
             4 => vectorized!(self.subtract_fluxes::<4>(row, keep, span, faces)),

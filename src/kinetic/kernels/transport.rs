@@ -1,8 +1,10 @@
 //! Free transport: reconstruction, the foot values at faces, and the divergence of the flux.
 
 use super::Vectors;
+use super::moments::Sums;
+use crate::kinetic::moments::Moments;
 use crate::kinetic::rows::Rows;
-use crate::kinetic::simd::{Lanes, Level, prefetch_all};
+use crate::kinetic::simd::{Lanes, Level, Lookahead};
 use crate::vector::{Vector, dot, scale};
 use std::cell::Cell;
 
@@ -58,7 +60,7 @@ pub struct Stencil<'a> {
     pub neighbours: &'a [Neighbour<'a>],
     /// The largest share by which a face's value may differ from the cell's.
     pub room: f64,
-    /// A row that the next cell will need, to be fetched from memory meanwhile.
+    /// A row that a coming cell will need, to be fetched from memory meanwhile.
     pub upcoming: &'a [f64],
 }
 
@@ -139,6 +141,7 @@ impl<S: Level, const C: usize, const F: usize> Vectors<S, C, F> {
         feet: &[Foot],
         faces: &mut Rows,
     ) {
+        self.lookahead.set(Lookahead::of(stencil.upcoming));
         let (room, length) = (Lanes::splat(stencil.room), self.velocities.len());
         let mut weights = [[Lanes::<S>::splat(0.0); D]; M];
         for n in 0..M {
@@ -155,7 +158,6 @@ impl<S: Level, const C: usize, const F: usize> Vectors<S, C, F> {
         for (stretch, velocities) in self.velocities.chunks(STRETCH).enumerate() {
             let (first, count) = (stretch * STRETCH, velocities.len());
             let cell = &self.view(stencil.row)[first..][..count];
-            let upcoming = &self.view(stencil.upcoming)[first..][..count];
             let mut around = [cell; M];
             for n in 0..M {
                 around[n] = &self.view(stencil.neighbours[n].row)[first..][..count];
@@ -170,7 +172,6 @@ impl<S: Level, const C: usize, const F: usize> Vectors<S, C, F> {
             }
 
             for v in 0..count {
-                prefetch_all(&upcoming[v]);
                 let (c, f) = (velocities[v], cell[v]);
 
                 // 1. The least-squares gradient.
@@ -235,26 +236,29 @@ impl<S: Level, const C: usize, const F: usize> Vectors<S, C, F> {
         keep: f64,
         span: f64,
         faces: &[FaceValue],
-    ) {
+    ) -> Moments {
         let mut values: [&[[Lanes<S>; F]]; N] = [&[]; N];
         let mut inward = [[Lanes::<S>::splat(0.0); C]; N];
         for n in 0..N {
             values[n] = self.view(faces[n].row);
             inward[n] = Lanes::splat_first(scale(faces[n].normal, -span));
         }
-        let row = self.view_mut(row);
+        let (row, mut sums) = (self.view_mut(row), Sums::new());
         for (v, c) in self.velocities.iter().enumerate() {
             let mut sum = row[v];
             for value in &mut sum {
                 *value = *value * keep;
             }
-            for n in 0..N {
+            // A cell is closed, so the rates of its faces sum to zero, and the first needs none.
+            for n in 1..N {
                 let rate = Lanes::dot(c, &inward[n]);
                 for k in 0..F {
-                    sum[k] = rate.mul_add(values[n][v][k], sum[k]);
+                    sum[k] = rate.mul_add(values[n][v][k] - values[0][v][k], sum[k]);
                 }
             }
             row[v] = sum;
+            sums.add(c, &sum);
         }
+        sums.total()
     }
 }

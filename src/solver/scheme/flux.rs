@@ -187,7 +187,7 @@ impl Transport {
         let traces = &self.schedule.traces;
         let (cell, upcoming) = (
             traces[place][0] as usize,
-            traces[(place + 1) % traces.len()][1] as usize,
+            traces[(place + 2) % traces.len()][1] as usize,
         );
         let (sides, own) = (grid.sides(cell), field.distribution.row(cell));
         let layout = kinetics.kernels.layout();

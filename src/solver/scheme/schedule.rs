@@ -33,8 +33,8 @@ pub struct Schedule {
 /// The share of the cells that is worked on while the halo travels. The rim's faces stay open for so long.
 const OVERLAP: f64 = 0.25;
 
-/// The rows under way should fit a core's own cache, of about this size.
-const CACHE_BYTES: usize = 500_000;
+/// The rows under way should fit a core's share of the caches, of about this size.
+const CACHE_BYTES: usize = 1_500_000;
 
 impl Schedule {
     pub fn new(grid: &Grid, row_bytes: usize) -> Schedule {
