@@ -85,16 +85,16 @@ fn cavity() -> Job {
     Job::new("cavity-argon")
 }
 
-/// The arithmetic instructions of one update, as the kernels are written for a tensor grid, without its exponentials.
+/// The arithmetic instructions of one update on a tensor grid, without exponentials and corrections.
 fn operations(dimensions: f64, sides: f64, functions: f64, parts: f64) -> f64 {
     let (d, faces, rotates) = (dimensions, 0.5 * sides, parts - 1.0);
     let gradient = functions * sides * (1.0 + d);
     let feet = faces * (d + functions * (d + 4.0));
     let moments = functions + d * (4.0 + rotates) + 0.5 * d * (d + 1.0);
     let hidden = if d < 3.0 { 3.0 } else { 0.0 };
-    let target = functions + 2.0 * d + parts * (2.0 * d + 3.0 + hidden + rotates * (d + 2.0));
-    let divergence = functions + sides * (d + functions);
-    gradient + feet + divergence + (faces + 2.0) * (moments + target)
+    let target = functions + 2.0 * d + parts * (2.0 * d + 2.0 + hidden + rotates * (d + 2.0));
+    let divergence = functions + (sides - 1.0) * (d + 2.0 * functions);
+    gradient + feet + divergence + (faces + 1.0) * moments + (faces + 2.0) * target
 }
 
 fn kernels(bandwidth: f64, arithmetic: f64) -> Outcome<()> {

@@ -6,6 +6,9 @@ use crate::gas::Gas;
 use crate::vector::{Vector, dot, norm, scale, sub};
 use std::array::from_fn;
 
+/// Relative errors of moments below this are left alone.
+pub const ROUND_OFF: f64 = 1e-11;
+
 /// With M the Maxwellian of unit density and C = c − velocity:
 ///
 /// G = M (constant + linear·C + C·quadratic·C + cubic·C C²)
@@ -85,7 +88,6 @@ pub fn relative_size(own: &Moments, base: &Local) -> f64 {
 
 /// Removes the quadrature error from a distribution near the gas `base`, so that its moments are `wanted`.
 pub fn conserve(kernels: &dyn Kernels, row: &mut [f64], wanted: &Moments, base: &Local, gas: &Gas) {
-    const ROUND_OFF: f64 = 1e-11;
     // A round leaves about the square of the error.
     const SMALL: f64 = 1e-3;
     // Beyond this the set misses the Maxwellian, and so the correction too. Only the mass can be put right.

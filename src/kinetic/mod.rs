@@ -2,6 +2,7 @@
 
 pub mod collision;
 pub mod correction;
+pub mod exactness;
 pub mod kernels;
 pub mod moments;
 pub mod reflection;

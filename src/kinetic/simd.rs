@@ -3,6 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 use pulp::{Simd, WithSimd};
 
+use std::cell::Cell;
 use std::f64::consts::LN_2;
 use std::ops::{Add, AddAssign, Div, Mul, Sub};
 
@@ -211,14 +212,20 @@ impl Level for pulp::x86::V4 {
             table
         };
         let avx = Self::token().avx512f;
-        for x in &mut x {
-            let rounded = *x + ROUNDER / 16.0;
-            let sixteenths = rounded - ROUNDER / 16.0;
-            let entry = avx._mm512_permutex2var_pd(cast(TABLE[0]), cast(rounded), cast(TABLE[1]));
-            let power: Lanes<Self> = cast(avx._mm512_scalef_pd(entry, cast(sixteenths)));
-            *x = power * Lanes::polynomial([*x - sixteenths], const { power_series::<6>() })[0];
+        let (mut rounded, mut sixteenths) = (x, x);
+        for n in 0..N {
+            rounded[n] = x[n] + ROUNDER / 16.0;
+            sixteenths[n] = rounded[n] - ROUNDER / 16.0;
+            x[n] = x[n] - sixteenths[n];
         }
-        x
+        let mut powers = Lanes::polynomial(x, const { power_series::<6>() });
+        for n in 0..N {
+            let entry =
+                avx._mm512_permutex2var_pd(cast(TABLE[0]), cast(rounded[n]), cast(TABLE[1]));
+            let whole: Lanes<Self> = cast(avx._mm512_scalef_pd(entry, cast(sixteenths[n])));
+            powers[n] = powers[n] * whole;
+        }
+        powers
     }
 
     #[inline(always)]
@@ -376,28 +383,30 @@ pub fn prefetch_all<T>(values: &[T]) {
     }
 }
 
-/// A row to fetch from memory a line at a time, during work that has little use for memory.
-#[derive(Clone, Copy, Default)]
+/// A row to fetch from memory, a share at a time, during work that has little use for memory.
+#[derive(Default)]
 pub struct Lookahead {
-    next: usize,
-    end: usize,
+    next: Cell<usize>,
+    end: Cell<usize>,
 }
 
 impl Lookahead {
-    pub fn of(row: &[f64]) -> Lookahead {
+    pub fn aim_at(&self, row: &[f64]) {
         let range = row.as_ptr_range();
-        Lookahead {
-            next: range.start.addr(),
-            end: range.end.addr(),
-        }
+        self.next.set(range.start.addr());
+        self.end.set(range.end.addr());
     }
 
+    /// A function that fetches one of the next `count` values. At the row's end, it takes the last ones again.
     #[inline(always)]
-    pub fn advance(&mut self, bytes: usize) {
-        if self.next < self.end {
-            prefetch_at(std::ptr::without_provenance(self.next));
-            self.next += bytes;
+    pub fn share<T>(&self, count: usize) -> impl Fn(usize) + use<T> {
+        let start = self.next.get();
+        let after = start + count * size_of::<T>();
+        if after < self.end.get() {
+            self.next.set(after);
         }
+        #[inline(always)]
+        move |index| prefetch_at(std::ptr::without_provenance(start + index * size_of::<T>()))
     }
 }
 

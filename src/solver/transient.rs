@@ -3,6 +3,7 @@
 use super::scheme::{CellState, Field, Kinetics, Outflow, Scheme};
 use super::{Divergence, Residuals, diagnostics};
 use crate::kinetic::collision::{Collisions, Target, relax};
+use crate::kinetic::correction::ROUND_OFF;
 use crate::kinetic::moments::{Conserved, ENERGY, Local, MASS, MOMENTUM, R, ROTATION, momentum};
 use crate::vector::{ZERO, add, dot, scale};
 
@@ -126,7 +127,11 @@ fn advance(kinetics: &Kinetics, outflow: &Outflow, row: &mut [f64], step: f64) -
     let new_target = Target::new(&local, &collisions, gas).times(keep * implicit / collisions.tau);
     kernels.add_targets(row, keep, &[old_target.times(keep * old_share), new_target]);
     let moments = local.moments(gas);
-    kinetics.conserve(row, &moments, &local);
+    // An inexact target on a face shows in the density that f* carries.
+    let drifted = (carried.density - local.density).abs() > ROUND_OFF * local.density;
+    if drifted || !kinetics.exact.holds(&old.local) || !kinetics.exact.holds(&local) {
+        kinetics.conserve(row, &moments, &local);
+    }
     conserved[ROTATION] = moments.rot;
     CellState { conserved, local }
 }

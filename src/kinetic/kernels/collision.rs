@@ -66,9 +66,9 @@ impl<S: Level, const C: usize, const F: usize> Vectors<S, C, F> {
             method.values(&work[P - 1], row.len()),
         ];
 
-        let mut lookahead = self.lookahead.get();
+        let fetch = self.lookahead.share::<Lanes<S>>(row.len());
         for v in 0..row.len() {
-            lookahead.advance(size_of::<Lanes<S>>());
+            fetch(v);
             let mut sum = row[v];
             for value in &mut sum {
                 *value = *value * keep;
@@ -91,7 +91,6 @@ impl<S: Level, const C: usize, const F: usize> Vectors<S, C, F> {
             }
             row[v] = sum;
         }
-        self.lookahead.set(lookahead);
     }
 
     #[inline(always)]

@@ -21,7 +21,7 @@ use super::simd::{ForLevel, InstructionSet, Lanes, Level, Lookahead};
 use super::velocities::VelocitySet;
 use crate::vector::Vector;
 use maxwellian::{Exponentials, Work};
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::rc::Rc;
 
 /// Where a row keeps each value. The functions alternate, a vector of nodes at a time, so a row is one stream.
@@ -72,7 +72,13 @@ pub trait Kernels {
     /// Puts factor · inflow in place of the molecules that move against `normal`.
     fn replace_inflow(&self, row: &mut [f64], normal: Vector, inflow: &[f64], factor: f64);
     /// row = keep · row − span · div(flux). Returns its moments, which cost little while the faces are read.
-    fn subtract_outflow(&self, row: &mut [f64], keep: f64, span: f64, faces: &[FaceValue]) -> Moments;
+    fn subtract_outflow(
+        &self,
+        row: &mut [f64],
+        keep: f64,
+        span: f64,
+        faces: &[FaceValue],
+    ) -> Moments;
     /// Solves for the change of one group of velocities in the given cells, and returns the mass that it adds.
     fn sweep(&self, sweep: &mut Sweep, nodes: std::ops::Range<usize>, visits: &[Visit]) -> f64;
 }
@@ -102,7 +108,7 @@ struct Vectors<S: Level, const C: usize, const F: usize> {
     exponentials: Exponentials<S, C>,
     /// Where the Maxwellians of a target's two parts are worked out.
     work: RefCell<[Work<S>; 2]>,
-    lookahead: Cell<Lookahead>,
+    lookahead: Lookahead,
 }
 
 impl<S: Level, const C: usize, const F: usize> Vectors<S, C, F> {
@@ -116,7 +122,7 @@ impl<S: Level, const C: usize, const F: usize> Vectors<S, C, F> {
         let exponentials = Exponentials::new(&velocities, set);
         Vectors {
             work: RefCell::new([exponentials.work_area(), exponentials.work_area()]),
-            lookahead: Cell::default(),
+            lookahead: Lookahead::default(),
             velocities,
             exponentials,
         }
@@ -186,7 +192,8 @@ impl<S: Level, const C: usize, const F: usize> Kernels for Vectors<S, C, F> {
             self.add_target(row, 1.0, &targets[1]);
         } else {
             // The last first, so that a correction finds its Maxwellian.
-            let parts = [&targets[1], &targets[0]].map(|target| (target.velocity, &target.parts[0]));
+            let parts =
+                [&targets[1], &targets[0]].map(|target| (target.velocity, &target.parts[0]));
             with_exponentials!(self.add_parts(row, keep, parts))
         }
     }
@@ -218,14 +225,28 @@ impl<S: Level, const C: usize, const F: usize> Kernels for Vectors<S, C, F> {
                 }
             };
         }
-        for_shapes!((1, 2, 2), (2, 3, 3), (2, 4, 4), (3, 5, 5), (3, 6, 6), (3, 4, MAX_NEIGHBOURS))
+        // Dimensions, most faces, and neighbours.
+        for_shapes!(
+            (1, 2, 2),
+            (2, 3, 3),
+            (2, 4, 4),
+            (3, 5, 5),
+            (3, 6, 6),
+            (3, 5, MAX_NEIGHBOURS)
+        )
     }
 
     fn replace_inflow(&self, row: &mut [f64], normal: Vector, inflow: &[f64], factor: f64) {
         vectorized!(self.merge_halves(row, normal, inflow, factor))
     }
 
-    fn subtract_outflow(&self, row: &mut [f64], keep: f64, span: f64, faces: &[FaceValue]) -> Moments {
+    fn subtract_outflow(
+        &self,
+        row: &mut [f64],
+        keep: f64,
+        span: f64,
+        faces: &[FaceValue],
+    ) -> Moments {
         match faces.len() {
             0 => vectorized!(self.subtract_fluxes::<0>(row, keep, span, faces)),
             2 => vectorized!(self.subtract_fluxes::<2>(row, keep, span, faces)),

@@ -4,7 +4,7 @@ use super::Vectors;
 use super::moments::Sums;
 use crate::kinetic::moments::Moments;
 use crate::kinetic::rows::Rows;
-use crate::kinetic::simd::{Lanes, Level, Lookahead};
+use crate::kinetic::simd::{Lanes, Level};
 use crate::vector::{Vector, dot, scale};
 use std::cell::Cell;
 
@@ -141,7 +141,8 @@ impl<S: Level, const C: usize, const F: usize> Vectors<S, C, F> {
         feet: &[Foot],
         faces: &mut Rows,
     ) {
-        self.lookahead.set(Lookahead::of(stencil.upcoming));
+        assert!(feet.len() <= N, "a cell has more faces than its shape");
+        self.lookahead.aim_at(stencil.upcoming);
         let (room, length) = (Lanes::splat(stencil.room), self.velocities.len());
         let mut weights = [[Lanes::<S>::splat(0.0); D]; M];
         for n in 0..M {
@@ -164,13 +165,16 @@ impl<S: Level, const C: usize, const F: usize> Vectors<S, C, F> {
             }
             let (mut rows, mut leaving, mut mixed) = ([&faces[..count]; N], [0; N], [0; N]);
             for n in 0..N {
+                let slot = feet.get(n).map_or(0, |side| side.slot);
+                rows[n] = &faces[slot * length + first..][..count];
                 if let Some(side) = feet.get(n) {
-                    rows[n] = &faces[side.slot * length + first..][..count];
                     mixed[n] = side.headings[stretch].mixed;
-                    leaving[n] = side.headings[stretch].clear[usize::from(side.reversed)] | mixed[n];
+                    leaving[n] =
+                        side.headings[stretch].clear[usize::from(side.reversed)] | mixed[n];
                 }
             }
 
+            let mut bit = 1;
             for v in 0..count {
                 let (c, f) = (velocities[v], cell[v]);
 
@@ -189,13 +193,13 @@ impl<S: Level, const C: usize, const F: usize> Vectors<S, C, F> {
                 }
 
                 for n in 0..N {
-                    if leaving[n] >> v & 1 == 0 {
+                    if leaving[n] & bit == 0 {
                         continue;
                     }
                     // 2. The values of the molecules that leave.
                     let mut foot = paths[n].foot(&c, f, &gradient, room);
                     // 3. Where both cells have molecules in a vector, each adds its own.
-                    if mixed[n] >> v & 1 == 1 {
+                    if mixed[n] & bit != 0 {
                         let mine = share(Lanes::dot(&c, &Lanes::splat_first::<C>(feet[n].normal)));
                         for k in 0..F {
                             foot[k] = foot[k] * mine;
@@ -206,6 +210,7 @@ impl<S: Level, const C: usize, const F: usize> Vectors<S, C, F> {
                     }
                     rows[n][v].set(foot);
                 }
+                bit <<= 1;
             }
         }
     }

@@ -43,10 +43,15 @@ pub fn tensor(
     // In small tiles, counted from zero: a vector then has about one direction, and shares its factors of a Maxwellian.
     nodes.sort_by_cached_key(|(c, _)| {
         let tile = |(rule, &speed): (&Quadrature, &f64)| {
-            let below = |bound: f64| rule.partition_point(|point| point.0 < bound) as isize;
-            (below(speed) - below(1e-9_f64.copysign(speed))).div_euclid(2)
+            let below = |bound: f64| rule.partition_point(|point| point.0 < bound);
+            below(speed)
+                .abs_diff(below(1e-9_f64.copysign(speed)))
+                .saturating_sub(usize::from(speed < 0.0))
+                / 2
         };
-        rules.iter().zip(c).rev().map(tile).collect::<Vec<isize>>()
+        let tiles: Vec<usize> = rules.iter().zip(c).rev().map(tile).collect();
+        // Two tiles side by side fill the widest vector in a plane.
+        (tiles[tiles.len() - 1] / 2, tiles)
     });
     Ok(VelocitySet::from_ordered(
         points.len(),

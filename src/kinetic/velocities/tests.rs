@@ -1,7 +1,8 @@
 use super::*;
 use crate::gas::{CollisionNumber, Gas, Model};
 use crate::kinetic::collision::{Collisions, Target};
-use crate::kinetic::correction::{conserve, relative_size};
+use crate::kinetic::correction::{ROUND_OFF, conserve, relative_size};
+use crate::kinetic::exactness::ExactRange;
 use crate::kinetic::kernels::{Kernels, kernels};
 use crate::kinetic::moments::Local;
 use crate::kinetic::rows::Rows;
@@ -95,6 +96,26 @@ proptest! {
         for simd in InstructionSet::ALL {
             let [before, _] = errors(&*kernels(&set, true, simd), &demand.probes[0]);
             prop_assert!(before < 1e-5, "{before} on {simd:?}");
+        }
+    }
+
+    #[test]
+    fn no_gas_in_the_exact_range_needs_a_correction(
+        rule in prop::sample::select(vec![(Rule::Hermite, 6, false), (Rule::Uniform, 12, false), (Rule::Hermite, 32, true), (Rule::HalfHermite, 40, true)]),
+        [x, y] in [-0.125..0.125, -0.125..0.125],
+        temperature in 0.875..1.02,
+    ) {
+        let velocity = [x, y, 0.0];
+        let demand = Demand { sweeps_by_direction: false, ..demand(2, 0.0, 1.0) };
+        let request = VelocityRequest::Tensor { rule: rule.0, points: vec![rule.1; 2], span: None };
+        let set = VelocitySet::new(&request, &demand).unwrap();
+        for simd in InstructionSet::ALL {
+            let kernels = kernels(&set, true, simd);
+            let range = ExactRange::of(&*kernels, &GAS);
+            let [error, _] = errors(&*kernels, &Probe { velocity, temperature, deflection: 0.0 });
+            prop_assert_eq!(range.holds(&Local::equilibrium(2.0, velocity, temperature, 1.1 * temperature)), rule.2);
+            prop_assert_eq!(error < ROUND_OFF, rule.2, "{} on {:?}", error, simd);
+            prop_assert!(!range.holds(&Local::equilibrium(2.0, velocity, 1.0, 2.0)));
         }
     }
 }

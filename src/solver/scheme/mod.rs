@@ -16,6 +16,7 @@ use super::{Plan, Problem};
 use crate::gas::Gas;
 use crate::kinetic::collision::Target;
 use crate::kinetic::correction::{add_moments, conserve};
+use crate::kinetic::exactness::ExactRange;
 use crate::kinetic::kernels::{Kernels, kernels};
 use crate::kinetic::moments::{Conserved, Local, Moments};
 use crate::kinetic::rows::Rows;
@@ -32,6 +33,7 @@ pub struct Kinetics {
     pub acceleration: Vector,
     pub set: VelocitySet,
     pub kernels: Rc<dyn Kernels>,
+    pub exact: ExactRange,
 }
 
 /// The macroscopic state of a cell. W is state of its own, so that no round-off in f leaks mass or energy.
@@ -64,11 +66,13 @@ impl Scheme {
         world: &World,
         simd: InstructionSet,
     ) -> Scheme {
+        let kernels = kernels(&plan.set, problem.gas.rotational_dof > 0, simd);
         let kinetics = Kinetics {
             gas: problem.gas,
             acceleration: problem.acceleration,
             set: plan.set.clone(),
-            kernels: kernels(&plan.set, problem.gas.rotational_dof > 0, simd),
+            exact: ExactRange::of(&*kernels, &problem.gas),
+            kernels,
         };
         let grid = Grid::new(part, problem, plan);
         Scheme {

@@ -1,0 +1,56 @@
+//! The gases whose targets a velocity set integrates to round-off, so that their moments need no check.
+
+use super::collision::Target;
+use super::correction::{ROUND_OFF, relative_size};
+use super::kernels::Kernels;
+use super::moments::{Local, R};
+use super::rows::Rows;
+use crate::gas::Gas;
+use crate::vector::{Vector, scale};
+use std::array::from_fn;
+
+/// A box about the reference gas at rest. Only a fine set has one.
+#[derive(Clone, Copy, Debug)]
+pub struct ExactRange {
+    /// The largest speed along an axis, and the largest departure of a temperature from 1.
+    reach: Option<f64>,
+}
+
+impl ExactRange {
+    /// The widest of a few boxes at whose corners and centre the set is exact.
+    pub fn of(kernels: &dyn Kernels, gas: &Gas) -> ExactRange {
+        let layout = kernels.layout();
+        let mut work = Rows::new(1, layout.width());
+        let mut is_exact = |velocity: Vector, temperature: f64| {
+            let local = Local::equilibrium(1.0, velocity, temperature, temperature);
+            let mut target = Target::maxwellian(&local, gas);
+            // As large a heat flux as any gas has.
+            target.parts[0].q_trans[..layout.components].fill(R);
+            kernels.add_target(work.row_mut(0), 0.0, &target);
+            let missing = (target.moments()).blend(1.0, &kernels.moments(work.row(0)), -1.0);
+            relative_size(&missing.seen_from(velocity), &local) < ROUND_OFF
+        };
+        let reach = [0.5, 0.25, 0.125].into_iter().find(|&reach| {
+            let mut corners = (0..1 << layout.components).map(|signs: usize| {
+                from_fn(|axis| match axis < layout.components {
+                    true => [1.0, -1.0][signs >> axis & 1],
+                    false => 0.0,
+                })
+            });
+            corners.all(|corner| {
+                [0.0, reach].into_iter().all(|speed| {
+                    let velocity = scale(corner, speed);
+                    is_exact(velocity, 1.0 - reach) && is_exact(velocity, 1.0 + reach)
+                })
+            })
+        });
+        ExactRange { reach }
+    }
+
+    pub fn holds(&self, local: &Local) -> bool {
+        let [x, y, z] = local.velocity;
+        let departures = [x, y, z, local.t_trans - 1.0, local.t_rot - 1.0];
+        self.reach
+            .is_some_and(|reach| departures.iter().all(|value| value.abs() <= reach))
+    }
+}
