@@ -2,7 +2,6 @@
 
 use super::messages::{Channel, Requests, Wait};
 use super::{Link, Part, World};
-use std::time::Instant;
 
 /// Moves rows of `width` numbers, one for each cell, from their owners to the ranks that hold them as ghosts.
 /// Linked ranks must start their exchanges in the same order. Buffers are kept, so a warm exchange allocates nothing.
@@ -16,7 +15,6 @@ pub struct Halo {
     incoming: Vec<f64>,
     /// The width of the rows that `post` has put under way.
     posted: Option<usize>,
-    wait_seconds: f64,
 }
 
 impl Halo {
@@ -30,7 +28,6 @@ impl Halo {
             outgoing: Vec::new(),
             incoming: Vec::new(),
             posted: None,
-            wait_seconds: 0.0,
         }
     }
 
@@ -51,7 +48,7 @@ impl Halo {
         // SAFETY: `ghosts` is not used again, and a panic in `overlap` aborts a job that has links.
         unsafe { self.start(owned, width, Some(ghosts)) };
         overlap(owned);
-        self.wait();
+        self.requests.wait(Wait::Alert);
     }
 
     /// Starts an exchange of the owned rows as they are now, through the halo's own buffers.
@@ -69,20 +66,15 @@ impl Halo {
     /// Ends what `post` began. `ghosts` are the rows after the owned ones.
     pub fn finish(&mut self, ghosts: &mut [f64]) {
         let width = self.posted.take().expect("`post` comes first");
-        self.wait();
+        self.requests.wait(Wait::Alert);
         for link in &self.links {
             let rows = ghost_rows(link, self.owned, width);
             ghosts[rows.clone()].copy_from_slice(&self.incoming[rows]);
         }
     }
 
-    /// All the time that this rank has spent waiting for its neighbours.
-    pub fn wait_seconds(&self) -> f64 {
-        self.wait_seconds
-    }
-
     /// # Safety
-    /// `ghosts` must stay in place and unused until `wait` returns.
+    /// `ghosts` must stay in place and unused until the requests are done.
     unsafe fn start(&mut self, owned: &[f64], width: usize, ghosts: Option<&mut [f64]>) {
         assert!(self.posted.is_none(), "the last exchange is not finished");
         let ghosts = ghosts.unwrap_or_else(|| {
@@ -110,14 +102,6 @@ impl Halo {
             let packed = bytemuck::cast_slice(packed);
             // SAFETY: `outgoing` changes only between exchanges.
             unsafe { self.requests.send(link.rank, Channel::Halo, packed) };
-        }
-    }
-
-    fn wait(&mut self) {
-        if !self.links.is_empty() {
-            let start = Instant::now();
-            self.requests.wait(Wait::Alert);
-            self.wait_seconds += start.elapsed().as_secs_f64();
         }
     }
 }

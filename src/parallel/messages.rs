@@ -1,5 +1,6 @@
 //! MPI's non-blocking calls on plain bytes. Its safe binding allocates for each batch of requests and stops at 2 GB.
 
+use super::stopwatch::waiting;
 use bytemuck::Pod;
 use mpi::ffi;
 use std::time::{Duration, Instant};
@@ -93,15 +94,20 @@ impl Requests {
     }
 
     pub fn wait(&mut self, manner: Wait) {
-        let start = Instant::now();
-        while !self.progress() {
-            let waited = start.elapsed();
-            if manner == Wait::Patient && waited > Duration::from_millis(2) {
-                std::thread::sleep((waited / 100).min(Duration::from_millis(2)));
-            } else if waited > Duration::from_micros(20) {
-                std::thread::yield_now();
-            }
+        if self.0.is_empty() {
+            return;
         }
+        let start = Instant::now();
+        waiting(|| {
+            while !self.progress() {
+                let waited = start.elapsed();
+                if manner == Wait::Patient && waited > Duration::from_millis(2) {
+                    std::thread::sleep((waited / 100).min(Duration::from_millis(2)));
+                } else if waited > Duration::from_micros(20) {
+                    std::thread::yield_now();
+                }
+            }
+        });
     }
 }
 

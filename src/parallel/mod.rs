@@ -6,6 +6,7 @@ mod ordering;
 mod part;
 mod partition;
 mod session;
+mod stopwatch;
 #[cfg(test)]
 mod tests;
 mod world;
@@ -14,4 +15,5 @@ pub use halo::Halo;
 pub use part::{Link, Part, distribute};
 pub use partition::partition;
 pub use session::Session;
+pub use stopwatch::Stopwatch;
 pub use world::World;

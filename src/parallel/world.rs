@@ -1,6 +1,7 @@
 //! Operations on all ranks together. Every method that moves data is collective.
 
 use super::messages::{self, Wait};
+use super::stopwatch::waiting;
 use bytemuck::Pod;
 use mpi::collective::{Root, SystemOperation};
 use mpi::raw::AsRaw;
@@ -86,16 +87,18 @@ impl World {
         }
         let all = SimpleCommunicator::world();
         let root = all.process_at_rank(0);
-        for piece in values.chunks_mut(PIECE) {
-            if self.is_root() {
-                let own = &mut [0.0; PIECE][..piece.len()];
-                own.copy_from_slice(piece);
-                root.reduce_into_root(own, piece, operation);
-            } else {
-                root.reduce_into(piece, operation);
+        waiting(|| {
+            for piece in values.chunks_mut(PIECE) {
+                if self.is_root() {
+                    let own = &mut [0.0; PIECE][..piece.len()];
+                    own.copy_from_slice(piece);
+                    root.reduce_into_root(own, piece, operation);
+                } else {
+                    root.reduce_into(piece, operation);
+                }
+                root.broadcast_into(piece);
             }
-            root.broadcast_into(piece);
-        }
+        });
     }
 
     /// The root's value, which it alone need give. The other ranks sleep until it comes.

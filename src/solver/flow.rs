@@ -7,8 +7,7 @@ use super::*;
 use crate::kinetic::kernels::Layout;
 use crate::kinetic::moments::Moments;
 use crate::kinetic::simd::InstructionSet;
-use crate::parallel::{Halo, Part, World};
-use std::time::Instant;
+use crate::parallel::{Halo, Part, Stopwatch, World};
 
 /// A flow on this rank's part of the mesh. A method is collective where it says so.
 pub trait Flow {
@@ -56,9 +55,9 @@ struct Solver {
     simd: InstructionSet,
     /// Whether the field holds a distribution; a failed step leaves only the macroscopic state.
     whole: bool,
-    busy_seconds: f64,
-    /// The part of the scheme's halo wait that fell outside steps and iterations.
-    idle_wait_seconds: f64,
+    /// In steps and iterations.
+    worked_seconds: f64,
+    waited_seconds: f64,
 }
 
 /// Collective. Sets up the flow in its initial state.
@@ -87,8 +86,8 @@ pub fn start(problem: &Problem, plan: &Plan, part: &Part, world: &World) -> Box<
         automatic: plan.automatic,
         simd,
         whole: true,
-        busy_seconds: 0.0,
-        idle_wait_seconds: 0.0,
+        worked_seconds: 0.0,
+        waited_seconds: 0.0,
     })
 }
 
@@ -159,7 +158,7 @@ impl Solver {
     }
 
     fn advance(&mut self, time_step: f64) -> Result<Residuals, Divergence> {
-        let start = Instant::now();
+        let watch = Stopwatch::start();
         let outcome = match &mut self.advance {
             Advance::Transient(transient) => {
                 transient.step(&mut self.scheme, &mut self.field, time_step)
@@ -168,7 +167,8 @@ impl Solver {
                 steady.iterate(&mut self.scheme, &mut self.field, &mut self.control)
             }
         };
-        self.busy_seconds += start.elapsed().as_secs_f64();
+        self.worked_seconds += watch.worked();
+        self.waited_seconds += watch.waited();
         self.whole = outcome.is_ok();
         outcome
     }
@@ -196,9 +196,7 @@ impl Flow for Solver {
                 }
                 Advance::Steady(_) => self.control.apply(&mut self.scheme),
             }
-            self.idle_wait_seconds -= self.scheme.transport.wait_seconds();
             self.scheme.pass(&mut self.field, |_, _, _| {});
-            self.idle_wait_seconds += self.scheme.transport.wait_seconds();
         } else {
             self.state_halo.exchange(
                 bytemuck::cast_slice_mut(&mut self.field.cells),
@@ -285,14 +283,13 @@ impl Flow for Solver {
     }
 
     fn timings(&self) -> Timings {
-        let (sweep_wait, macroscopic) = match &self.advance {
-            Advance::Transient(_) => (0.0, 0.0),
-            Advance::Steady(steady) => steady.seconds(),
+        let macroscopic = match &self.advance {
+            Advance::Transient(_) => 0.0,
+            Advance::Steady(steady) => steady.macroscopic_seconds(),
         };
-        let halo_wait = self.scheme.transport.wait_seconds() - self.idle_wait_seconds + sweep_wait;
         Timings {
-            kernels: self.busy_seconds - halo_wait - macroscopic,
-            halo_wait,
+            kernels: self.worked_seconds - macroscopic,
+            halo_wait: self.waited_seconds,
             macroscopic,
         }
     }

@@ -135,6 +135,20 @@ fn a_transient_run_lands_on_its_snapshots_and_its_end() {
     assert!(results.number("/timings/kernels") < results.number("/solve_seconds"));
 }
 
+#[test]
+fn a_rank_without_cells_shows_as_waiting_and_imbalance() {
+    let settings = [
+        "mesh.cells=[1, 1]",
+        "velocity_space={kind='uniform', points=[300, 300]}",
+        "solver={kind='transient', steps=100}",
+    ];
+    let sandbox = Sandbox::default();
+    let results = sandbox.example("cavity-argon", 2, &settings);
+    // One rank does all the work, so these tend to 1.
+    assert!(results.number("/timings/load_imbalance") > 0.3);
+    assert!(results.number("/timings/halo_wait") > 0.3 * results.number("/timings/kernels"));
+}
+
 /// Needs a Python with the `vtk` package: the one that UGKS_PYTHON names, or else `python3`.
 #[test]
 fn the_vtk_reader_opens_the_fields_and_their_time_series() {

@@ -153,10 +153,6 @@ impl Transport {
         }
     }
 
-    pub fn wait_seconds(&self) -> f64 {
-        self.distribution_halo.wait_seconds() + self.state_halo.wait_seconds()
-    }
-
     /// Asks for what the next two cells will need. The rows between uses sweep all else out of the cache.
     fn look_ahead(&self, place: usize, grid: &Grid, field: &Field) {
         let Some(&[[next, _], [later, _]]) = self.schedule.traces.get(place + 1..place + 3) else {

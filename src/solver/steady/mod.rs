@@ -18,11 +18,10 @@ use super::{DEFAULT_CFL, Divergence, Plan, Problem, Residuals, diagnostics};
 use crate::kinetic::collision::Target;
 use crate::kinetic::moments::{Conserved, Local};
 use crate::kinetic::rows::Rows;
-use crate::parallel::Part;
+use crate::parallel::{Part, Stopwatch};
 use mixing::{Mixer, Norm};
 use prediction::{Pace, Predictor};
 use sources::Sources;
-use std::time::Instant;
 use sweeps::Sweeps;
 use totals::Totals;
 use unknowns::Unknowns;
@@ -86,9 +85,8 @@ impl Steady {
         }
     }
 
-    /// Waiting in sweeps, and in the macroscopic solve.
-    pub fn seconds(&self) -> (f64, f64) {
-        (self.sweeps.wait_seconds, self.macroscopic_seconds)
+    pub fn macroscopic_seconds(&self) -> f64 {
+        self.macroscopic_seconds
     }
 
     /// Collective. Every value of the distribution is updated once.
@@ -119,9 +117,9 @@ impl Steady {
         });
 
         // 2. The gas that the sweep is to take as given.
-        let start = Instant::now();
+        let watch = Stopwatch::start();
         let (given, error) = self.foresee(scheme, &field.cells, &outflows, control);
-        self.macroscopic_seconds += start.elapsed().as_secs_f64();
+        self.macroscopic_seconds += watch.worked();
 
         // 3. The sweep.
         Sources {

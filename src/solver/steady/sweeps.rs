@@ -9,7 +9,6 @@ use crate::parallel::Part;
 use crate::solver::scheme::{Across, Scheme, Side};
 use crate::solver::{Boundary, Plan, Problem};
 use crate::vector::{Vector, ZERO, dot, scale};
-use std::time::Instant;
 
 /// A side whose inflow has a row of its own in `changes`.
 pub struct Inlet {
@@ -25,7 +24,6 @@ pub struct Sweeps {
     pub changes: Rows,
     pub cells: Vec<SweepCell>,
     pub inlets: Vec<Inlet>,
-    pub wait_seconds: f64,
     sides: Vec<SweepSide>,
     /// Groups that leave a plane of symmetry are swept in a later phase than those that run into it.
     phases: Vec<Vec<Stage>>,
@@ -105,7 +103,6 @@ impl Sweeps {
             phases: (0..=followed.len()).map(phase).collect(),
             inlets,
             sides,
-            wait_seconds: 0.0,
             outgoing: Vec::new(),
             incoming: Vec::new(),
         }
@@ -154,7 +151,6 @@ impl Sweeps {
                 self.incoming
                     .resize(stage.receives.iter().map(length).sum(), 0.0);
                 let (mut unsent, mut unfilled) = (&self.outgoing[..], &mut self.incoming[..]);
-                let start = Instant::now();
                 scheme.world.swap(
                     stage.sends.iter().filter_map(|parcel| {
                         Some((parcel.rank, unsent.split_off(..length(parcel))?))
@@ -163,7 +159,6 @@ impl Sweeps {
                         Some((parcel.rank, unfilled.split_off_mut(..length(parcel))?))
                     }),
                 );
-                self.wait_seconds += start.elapsed().as_secs_f64();
                 let mut arrived = &self.incoming[..];
                 for entry in stage.receives.iter().flat_map(|parcel| &parcel.entries) {
                     let (values, rest) = arrived.split_at(span(entry).len());
