@@ -25,7 +25,7 @@ struct Options {
     /// A build of UGKS2D.f90 to time beside us
     #[arg(long, value_name = "PROGRAM")]
     peer: Option<PathBuf>,
-    /// Let the peer run to its steady state, which takes a quarter of an hour
+    /// Let the peer run to its steady state, which takes about ten minutes
     #[arg(long, requires = "peer")]
     to_the_end: bool,
     /// Cargo passes this.
@@ -201,12 +201,12 @@ fn ranks() -> Outcome<()> {
     ]);
     let large = cavity().set(&["mesh.cells=[100, 100]"]);
     for (name, job) in [
-        ("transient cavity, 100² cells", large.steps(15)),
+        ("transient cavity, 100² cells", large.steps(40)),
         ("steady cylinder, Kn = 0.1", Job::new("cylinder-kn0.1")),
     ] {
         let seconds = |run: &Run| run.number("/solve_seconds");
         let mut least = [f64::INFINITY; 3];
-        for _ in 0..3 {
+        for _ in 0..5 {
             let (one, two) = (job.run()?, job.clone().ranks(2).run()?);
             let (first, second) = std::thread::scope(|scope| {
                 let other = scope.spawn(|| job.run());
