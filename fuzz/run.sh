@@ -12,12 +12,12 @@ readers=("${@:2}")
 coverage=(level=4 inline-8bit-counters pc-table trace-compares)
 host=$(rustc -vV | sed -n 's/^host: //p')
 RUSTFLAGS="-Cpasses=sancov-module ${coverage[*]/#/-Cllvm-args=-sanitizer-coverage-}" \
-    cargo build --release --target "$host" --target-dir target
+    cargo build --release --example meshes --target "$host" --target-dir target
 
 for reader in "${readers[@]}"; do
     corpus=target/corpus-$reader
     mkdir -p "$corpus"
     cp ../tests/meshes/*"$reader"* "$corpus"
-    "target/$host/release/meshes" "$corpus" -max_total_time="$seconds" -timeout=5 -malloc_limit_mb=64 \
+    "target/$host/release/examples/meshes" "$corpus" -max_total_time="$seconds" -timeout=5 -malloc_limit_mb=64 \
         -rss_limit_mb=512 -artifact_prefix=target/ -print_final_stats=1
 done
