@@ -76,7 +76,7 @@ pub fn measure(ours: &Table, data: &Table) -> Result<(Table, Deviations), String
     let found = deviations(ours, &shared);
     if found.points == 0 {
         return Err(format!(
-            "none of its rows has {} within the run's range; are the data in output.units?",
+            "none of its rows has {} within the run's range; are the data in output.units, with the abscissa first?",
             found.abscissa
         ));
     }
