@@ -11,9 +11,9 @@ const WHOLE: [(&str, u32, bool); 9] = [
     ("couette", 16, true),
     ("fourier", 18, true),
     ("shock-ma1.53", 16, false),
-    ("shock-ma4", 22, false),
-    ("shock-ma7", 25, false),
-    ("shock-ma7-heat-flux", 25, true),
+    ("shock-ma4", 25, false),
+    ("shock-ma7", 26, false),
+    ("shock-ma7-heat-flux", 35, true),
 ];
 
 const CAVITY: &[&str] = &[COARSE, "mesh.cells=[16, 16]"];

@@ -78,6 +78,26 @@ fn a_free_shock_stays_where_it_was_put() {
 }
 
 #[test]
+fn a_strong_free_shock_does_not_swing_about_its_place() {
+    let sandbox = Sandbox::default();
+    let density = sandbox
+        .example("shock-ma4", 2, &["reference.mach=15", "compare="])
+        .within(60)
+        .column("profile.csv", "density");
+    let behind = 6.0 * 225.0 / 230.0;
+    assert_close(mean(&density[999..=1000]), 0.5 * (1.0 + behind), 1e-3);
+    assert_close(density[1999], behind, 1e-3);
+}
+
+#[test]
+fn a_bow_shock_that_has_many_cells_to_cross_gets_there() {
+    let settings = ["reference.mach=2", "reference.knudsen=0.003", "compare="];
+    Sandbox::default()
+        .example("cylinder-kn0.1", 1, &settings)
+        .within(90);
+}
+
+#[test]
 fn sixteen_ranks_take_about_as_many_iterations_to_the_same_answer() {
     let sandbox = Sandbox::default();
     let [alone, shared] =

@@ -12,6 +12,9 @@ const THIN: f64 = 0.01;
 const NEAR: f64 = 0.1;
 const LINEAR: f64 = 0.03;
 
+/// A flow is travelling above this residual, if the cosine of its angle with the last is above the second.
+const TRAVELLING: (f64, f64) = (0.01, 0.3);
+
 /// So many iterations without progress are a stall.
 const PATIENCE: usize = 3;
 
@@ -70,6 +73,13 @@ impl<'a> Norm<'a> {
         self.of(&self.weighted_difference(a, b))
     }
 
+    /// Collective. Of the angle between two weighted differences; 0 if the second is empty.
+    fn cosine(&self, a: &[f64], b: &[f64]) -> f64 {
+        let mut sums = [(a, b), (a, a), (b, b)].map(|(a, b)| anderson::dot(a, b));
+        self.scheme.world.sum(&mut sums);
+        sums[0] / (sums[1] * sums[2]).sqrt().max(f64::MIN_POSITIVE)
+    }
+
     /// Collective. How far the cells are from their mean: the size of the flow, against which its error is judged.
     pub fn spread(&self, values: &[f64]) -> f64 {
         /// A uniform gas has no spread, and only round-off for an error.
@@ -100,6 +110,10 @@ pub struct Mixer {
     stalled: usize,
     /// How often the iteration has stalled near the answer.
     stalls: u32,
+    last_residual: Vec<f64>,
+    /// Whether the flow is still on its way, as while a shock crosses cell after cell. Its residual then stays large
+    /// and keeps its direction. That is no stall, and mixing would only halt it.
+    pub travelling: bool,
 }
 
 impl Mixer {
@@ -113,7 +127,10 @@ impl Mixer {
     pub fn mix(&mut self, norm: &Norm, spread: f64, given: &[f64], output: &mut [f64]) -> f64 {
         let residual = norm.weighted_difference(output, given);
         let size = norm.of(&residual) / spread;
-        self.stalled += 1;
+        self.travelling =
+            size > TRAVELLING.0 && norm.cosine(&residual, &self.last_residual) > TRAVELLING.1;
+        self.last_residual.clone_from(&residual);
+        self.stalled = if self.travelling { 1 } else { self.stalled + 1 };
         if size < 0.9 * self.best {
             (self.best, self.stalled) = (size, 0);
         }
@@ -124,7 +141,7 @@ impl Mixer {
         if stalled || size > NEAR {
             (self.best, self.stalled) = (size, 0);
         }
-        if stalled || size > NEAR || (size > LINEAR && cycles == 0) {
+        if stalled || self.travelling || size > NEAR || (size > LINEAR && cycles == 0) {
             self.anderson = Anderson::default();
         }
         let extrapolation = self

@@ -208,7 +208,9 @@ impl Steady {
             }
             self.residual = self.mixer.mix(&norm, spread, given, &mut output);
             errors[0] = self.residual / self.trust.share;
-            self.trust.judge(self.residual, control);
+            if !self.mixer.travelling {
+                self.trust.judge(self.residual, control);
+            }
             restore_totals(&mut output);
             errors[1] = norm.distance(&output, given) / spread;
             errors[2] = SWEPT_WEIGHT * norm.distance(&measured, before) / spread;

@@ -122,7 +122,7 @@ impl Predictor {
             Some(anchor) => {
                 let (solution, back_pressure) =
                     anchor.solve(scheme, cells, &mut balances, &mut self.system);
-                values[unknowns.back_pressure()] += back_pressure;
+                values[unknowns.back_pressure()] += share * back_pressure;
                 solution
             }
         };

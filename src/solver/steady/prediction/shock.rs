@@ -11,6 +11,9 @@ use crate::solver::scheme::{Across, CellState, Scheme};
 use crate::solver::steady::anderson::add_scaled;
 use crate::solver::{Boundary, Initial, Problem};
 
+/// The share of its way back that the shock is asked to go at once. A strong one follows late, and would overshoot.
+const PULL: f64 = 0.3;
+
 /// Two cells on either side of the shock's place.
 struct Crossing {
     behind: usize,
@@ -135,7 +138,7 @@ impl ShockAnchor {
                 [crossing.behind, crossing.ahead].map(|cell| cells[cell].local.density);
             behind + crossing.share * (ahead - behind)
         });
-        let shift = (self.density / found).ln();
+        let shift = PULL * (self.density / found).ln();
         for crossing in &self.crossings {
             balances[crossing.behind][MASS] += crossing.stiffness * shift;
         }
