@@ -11,8 +11,8 @@ const WHOLE: [(&str, u32, bool); 9] = [
     ("couette", 16, true),
     ("fourier", 18, true),
     ("shock-ma1.53", 16, false),
-    ("shock-ma4", 25, false),
-    ("shock-ma7", 26, false),
+    ("shock-ma4", 30, false),
+    ("shock-ma7", 28, false),
     ("shock-ma7-heat-flux", 35, true),
 ];
 

@@ -12,8 +12,8 @@ const THIN: f64 = 0.01;
 const NEAR: f64 = 0.1;
 const LINEAR: f64 = 0.03;
 
-/// A flow is travelling above this residual, if the cosine of its angle with the last is above the second.
-const TRAVELLING: (f64, f64) = (0.01, 0.3);
+/// A flow is travelling above this residual, if more than this share of the last one persists in it.
+const TRAVELLING: (f64, f64) = (0.01, 0.5);
 
 /// So many iterations without progress are a stall.
 const PATIENCE: usize = 3;
@@ -73,11 +73,11 @@ impl<'a> Norm<'a> {
         self.of(&self.weighted_difference(a, b))
     }
 
-    /// Collective. Of the angle between two weighted differences; 0 if the second is empty.
-    fn cosine(&self, a: &[f64], b: &[f64]) -> f64 {
-        let mut sums = [(a, b), (a, a), (b, b)].map(|(a, b)| anderson::dot(a, b));
+    /// Collective. The multiple of the weighted difference `before` that is in `now`; 0 if `before` is empty.
+    fn persisting(&self, now: &[f64], before: &[f64]) -> f64 {
+        let mut sums = [now, before].map(|each| anderson::dot(each, before));
         self.scheme.world.sum(&mut sums);
-        sums[0] / (sums[1] * sums[2]).sqrt().max(f64::MIN_POSITIVE)
+        sums[0] / sums[1].max(f64::MIN_POSITIVE)
     }
 
     /// Collective. How far the cells are from their mean: the size of the flow, against which its error is judged.
@@ -128,7 +128,7 @@ impl Mixer {
         let residual = norm.weighted_difference(output, given);
         let size = norm.of(&residual) / spread;
         self.travelling =
-            size > TRAVELLING.0 && norm.cosine(&residual, &self.last_residual) > TRAVELLING.1;
+            size > TRAVELLING.0 && norm.persisting(&residual, &self.last_residual) > TRAVELLING.1;
         self.last_residual.clone_from(&residual);
         self.stalled = if self.travelling { 1 } else { self.stalled + 1 };
         if size < 0.9 * self.best {
