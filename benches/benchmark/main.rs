@@ -37,7 +37,13 @@ fn main() -> Outcome<()> {
     let options = Options::parse();
     let wanted =
         |section: Section| options.sections.is_empty() || options.sections.contains(&section);
-    let (bandwidth, arithmetic) = (machine::bandwidth(), machine::arithmetic());
+    // A shared core can be slow for seconds on end.
+    let (mut bandwidth, mut arithmetic) = (0.0_f64, 0.0_f64);
+    for _ in 0..6 {
+        bandwidth = bandwidth.max(machine::bandwidth());
+        arithmetic = arithmetic.max(machine::arithmetic());
+        std::thread::sleep(std::time::Duration::from_secs(1));
+    }
     println!(
         "One core of {}: {:.1} GB/s from memory, {:.1} billion multiply-adds a second.",
         machine::processor(),
