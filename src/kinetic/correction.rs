@@ -1,5 +1,6 @@
 //! Grad's expansion about a Maxwellian, used to add given moments to a discrete distribution.
 
+use super::collision::Target;
 use super::kernels::Kernels;
 use super::moments::{Local, Moments, R, Tensor};
 use crate::gas::Gas;
@@ -84,6 +85,18 @@ pub fn relative_size(own: &Moments, base: &Local) -> f64 {
     let fluxes = 0.1 * dot(own.energy_flux, own.energy_flux) + dot(own.rot_flux, own.rot_flux);
     let energies = (second + own.rot * own.rot + fluxes / theta) / (theta * theta);
     (own.mass * own.mass + norm(own.momentum).powi(2) / theta + energies).sqrt() / base.density
+}
+
+/// By how much the set misses the moments of `target`, whose gas is `base`. `work` is a row to use.
+pub fn quadrature_error(
+    kernels: &dyn Kernels,
+    work: &mut [f64],
+    target: &Target,
+    base: &Local,
+) -> f64 {
+    kernels.add_target(work, 0.0, target);
+    let missing = target.moments().blend(1.0, &kernels.moments(work), -1.0);
+    relative_size(&missing.seen_from(base.velocity), base)
 }
 
 /// Removes the quadrature error from a distribution near the gas `base`, so that its moments are `wanted`.

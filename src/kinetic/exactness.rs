@@ -1,7 +1,7 @@
 //! The gases whose targets a velocity set integrates to round-off, so that their moments need no check.
 
 use super::collision::Target;
-use super::correction::{ROUND_OFF, relative_size};
+use super::correction::{ROUND_OFF, quadrature_error};
 use super::kernels::Kernels;
 use super::moments::{Local, R};
 use super::rows::Rows;
@@ -26,9 +26,7 @@ impl ExactRange {
             let mut target = Target::maxwellian(&local, gas);
             // As large a heat flux as any gas has.
             target.parts[0].q_trans[..layout.components].fill(R);
-            kernels.add_target(work.row_mut(0), 0.0, &target);
-            let missing = (target.moments()).blend(1.0, &kernels.moments(work.row(0)), -1.0);
-            relative_size(&missing.seen_from(velocity), &local) < ROUND_OFF
+            quadrature_error(kernels, work.row_mut(0), &target, &local) < ROUND_OFF
         };
         let reach = [0.5, 0.25, 0.125].into_iter().find(|&reach| {
             let mut corners = (0..1 << layout.components).map(|signs: usize| {

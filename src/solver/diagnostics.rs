@@ -3,7 +3,7 @@
 use super::scheme::{CellState, Field, Scheme, differences};
 use super::{Boundary, BoundaryTotal, CellFields, Divergence, FaceFlux};
 use crate::kinetic::collision::{Collisions, Target};
-use crate::kinetic::correction::relative_size;
+use crate::kinetic::correction::quadrature_error;
 use crate::kinetic::moments::{Conserved, ENERGY, MASS, ROTATION, momentum};
 use crate::parallel::World;
 use crate::vector::{Vector, cross, dot, norm, scale, sub};
@@ -173,11 +173,7 @@ pub fn warnings(scheme: &Scheme, field: &Field, automatic: bool) -> Vec<String> 
             continue;
         }
         let target = Target::maxwellian(local, &kinetics.gas);
-        kinetics.kernels.add_target(work.row_mut(0), 0.0, &target);
-        let missing = target
-            .moments()
-            .blend(1.0, &kinetics.kernels.moments(work.row(0)), -1.0);
-        let error = relative_size(&missing.seen_from(local.velocity), local);
+        let error = quadrature_error(&*kinetics.kernels, work.row_mut(0), &target, local);
         extremes[0] = extremes[0].max(error);
         let mut beyond_reach = false;
         for (axis, sign) in

@@ -4,6 +4,7 @@ use super::scheme::{CellState, Field, Kinetics, Outflow, Scheme};
 use super::{Divergence, Residuals, diagnostics};
 use crate::kinetic::collision::{Collisions, Target, relax};
 use crate::kinetic::correction::ROUND_OFF;
+use crate::kinetic::exactness::ExactRange;
 use crate::kinetic::moments::{Conserved, ENERGY, Local, MASS, MOMENTUM, R, ROTATION, momentum};
 use crate::vector::{ZERO, add, dot, scale};
 
@@ -13,12 +14,14 @@ const POINT_STEP: f64 = 0.025;
 pub struct Transient {
     /// The states after the step under way. They replace the field's only if all are good.
     next: Vec<CellState>,
+    exact: ExactRange,
 }
 
 impl Transient {
     pub fn new(scheme: &Scheme) -> Transient {
         Transient {
             next: vec![CellState::default(); scheme.grid.cells()],
+            exact: ExactRange::of(&*scheme.kinetics.kernels, &scheme.kinetics.gas),
         }
     }
 
@@ -30,7 +33,7 @@ impl Transient {
     ) -> Result<Residuals, Divergence> {
         scheme.transport.half_steps.fill(0.5 * step);
         scheme.pass(field, |kinetics, outflow, row| {
-            self.next[outflow.cell] = advance(kinetics, outflow, row, step)
+            self.next[outflow.cell] = advance(kinetics, self.exact, outflow, row, step)
         });
 
         let owned = scheme.grid.owned;
@@ -79,7 +82,13 @@ pub fn rotational_heating(local: &Local, collisions: &Collisions, kinetics: &Kin
 }
 
 /// Advances one cell. `row` goes from fⁿ to fⁿ⁺¹.
-fn advance(kinetics: &Kinetics, outflow: &Outflow, row: &mut [f64], step: f64) -> CellState {
+fn advance(
+    kinetics: &Kinetics,
+    exact: ExactRange,
+    outflow: &Outflow,
+    row: &mut [f64],
+    step: f64,
+) -> CellState {
     let (gas, kernels, old) = (&kinetics.gas, &kinetics.kernels, outflow.state);
     let collisions = Collisions::of(&old.local, gas);
     let explicit = step * explicit_share(step / collisions.tau);
@@ -129,7 +138,7 @@ fn advance(kinetics: &Kinetics, outflow: &Outflow, row: &mut [f64], step: f64) -
     let moments = local.moments(gas);
     // An inexact target on a face shows in the density that f* carries.
     let drifted = (carried.density - local.density).abs() > ROUND_OFF * local.density;
-    if drifted || !kinetics.exact.holds(&old.local) || !kinetics.exact.holds(&local) {
+    if drifted || !exact.holds(&old.local) || !exact.holds(&local) {
         kinetics.conserve(row, &moments, &local);
     }
     conserved[ROTATION] = moments.rot;

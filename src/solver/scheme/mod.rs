@@ -16,7 +16,6 @@ use super::{Plan, Problem};
 use crate::gas::Gas;
 use crate::kinetic::collision::Target;
 use crate::kinetic::correction::{add_moments, conserve};
-use crate::kinetic::exactness::ExactRange;
 use crate::kinetic::kernels::{Kernels, kernels};
 use crate::kinetic::moments::{Conserved, Local, Moments};
 use crate::kinetic::rows::Rows;
@@ -33,7 +32,6 @@ pub struct Kinetics {
     pub acceleration: Vector,
     pub set: VelocitySet,
     pub kernels: Rc<dyn Kernels>,
-    pub exact: ExactRange,
 }
 
 /// The macroscopic state of a cell. W is state of its own, so that no round-off in f leaks mass or energy.
@@ -66,13 +64,11 @@ impl Scheme {
         world: &World,
         simd: InstructionSet,
     ) -> Scheme {
-        let kernels = kernels(&plan.set, problem.gas.rotational_dof > 0, simd);
         let kinetics = Kinetics {
             gas: problem.gas,
             acceleration: problem.acceleration,
             set: plan.set.clone(),
-            exact: ExactRange::of(&*kernels, &problem.gas),
-            kernels,
+            kernels: kernels(&plan.set, problem.gas.rotational_dof > 0, simd),
         };
         let grid = Grid::new(part, problem, plan);
         Scheme {
