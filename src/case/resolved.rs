@@ -43,6 +43,10 @@ pub struct CaseOutline {
 }
 
 impl Case {
+    pub fn initial_file(&self) -> Option<&str> {
+        self.tables.initial.file.as_deref()
+    }
+
     /// `names` are the mesh's boundaries. What is in other files is left for the rank that reads them.
     pub(super) fn new(
         mut tables: Placed<CaseTable>,

@@ -14,7 +14,7 @@ use crate::vector::{self, Vector};
 use std::array::from_fn;
 use std::path::{Path, PathBuf};
 
-fn fields_file(path: &Path) -> PathBuf {
+pub(super) fn fields_file(path: &Path) -> PathBuf {
     match path.is_dir() {
         true => path.join(FIELDS_FILE),
         false => path.to_owned(),
@@ -38,10 +38,22 @@ pub fn read_states(
 ) -> Result<Vec<State>> {
     let path = &fields_file(path);
     let snapshot = SnapshotFile::open(path)?.read()?;
-    let Snapshot {
-        grid, units, list, ..
-    } = &snapshot;
+    let grid = &snapshot.grid;
     let known = Nearest::new((0..grid.cells()).map(|cell| grid.middle(cell)));
+    let state_of = reader(&snapshot, path, settings, mixture);
+    (middles.iter())
+        .map(|&middle| state_of(known.to(middle)))
+        .collect()
+}
+
+/// What gives the state in a cell of the snapshot from `path`, as a gas of this run.
+pub(super) fn reader(
+    snapshot: &Snapshot,
+    path: &Path,
+    settings: &Settings,
+    mixture: &Mixture,
+) -> impl Fn(usize) -> Result<State> {
+    let Snapshot { units, list, .. } = snapshot;
     let [density, velocity, pressure] =
         ["density", "velocity", "pressure"].map(|name| list.named(name));
     let temperatures = from_fn(|mode| {
@@ -51,8 +63,7 @@ pub fn read_states(
     });
     let fraction_of = |name: &String| list.find(&format!("{MOLE_FRACTION}{name}"));
     let fractions = Vec::from_iter(settings.species.iter().map(fraction_of));
-    let state_of = |&middle| {
-        let source = known.to(middle);
+    move |source| {
         let row = snapshot.row(source);
         let value = |field: &Field| field.of(row)[0] / units.factor(field.quantity);
         let temperatures = temperatures.map(value);
@@ -80,8 +91,7 @@ pub fn read_states(
             && vector::norm(state.velocity).is_finite();
         let flaw = || format!("its cell {source} has no positive density and temperature");
         is_sound.then_some(state).ok_or_else(flaw).reading(path)
-    };
-    middles.iter().map(state_of).collect()
+    }
 }
 
 /// A species that the file lacks keeps its fraction of the reference state. The others share the rest as `stored`.

@@ -7,12 +7,13 @@ mod march;
 mod progress;
 mod schedule;
 mod stages;
+mod warm_start;
 mod watch;
 
 pub use folder::Earlier;
 
 use crate::case::{self, Case, Divided, Loaded, Machine, Opened};
-use crate::output::{CHECKPOINT, Error, Status, check_hints, checkpoint};
+use crate::output::{CHECKPOINT, Error, Precedent, Status, check_hints, checkpoint};
 use crate::parallel::{Session, Share, World};
 use crate::solver::Driver;
 use folder::Folder;
@@ -30,6 +31,7 @@ pub struct Simulation {
     settings: Vec<String>,
     output: PathBuf,
     earlier: Earlier,
+    precedents: Vec<Precedent>,
     stop: Arc<AtomicBool>,
 }
 
@@ -44,6 +46,7 @@ impl Simulation {
             settings: Vec::new(),
             output: output.into(),
             earlier: Earlier::default(),
+            precedents: Vec::new(),
             stop: Arc::default(),
         }
     }
@@ -154,6 +157,7 @@ impl Simulation {
             loaded,
             folder,
             path: &self.output,
+            precedents: &self.precedents,
             stop: &self.stop,
             launched,
         };

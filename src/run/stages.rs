@@ -5,10 +5,11 @@ use super::doubts;
 use super::folder::Folder;
 use super::march::{Counters, Ended, March};
 use super::schedule::Schedule;
+use super::warm_start;
 use super::watch::Watch;
 use crate::case::{Case, Loaded};
 use crate::output::checkpoint::{Checkpoint, Identity, mesh_checksum};
-use crate::output::{self, CHECKPOINT, Error, Output, REPORT, RunOutcome, Status};
+use crate::output::{self, CHECKPOINT, Error, Output, Precedent, REPORT, RunOutcome, Status};
 use crate::parallel::{Part, Slab, World};
 use crate::solver::{self, Divergence, Driver, Flow, Plan, particles};
 use std::path::Path;
@@ -25,6 +26,7 @@ pub struct Stages<'a> {
     pub loaded: Option<&'a Loaded>,
     pub folder: Option<&'a Folder>,
     pub path: &'a Path,
+    pub precedents: &'a [Precedent],
     pub stop: &'a AtomicBool,
     pub launched: Instant,
 }
@@ -90,6 +92,8 @@ impl Stages<'_> {
         self.in_folder(|folder| folder.begin(&resolved))?;
         checkpoint.require_room(flow.state_width())?;
         counters.solve_seconds += start_seconds;
+        let is_warm = !resumes
+            && warm_start::offer(&mut *flow, self.precedents, case, (self.slab, part), world);
         let ended = ended.filter(|_| counters.have_reached(case.controls.goal));
         let marks = ended.map_or(counters.marks, |ended| ended.marks);
         let hull = self.loaded.map(|loaded| &loaded.hull);
@@ -103,7 +107,15 @@ impl Stages<'_> {
             residuals: None,
         };
         let clock = Clock::after_set_up(self.launched, counters.solve_seconds);
-        let ending = march.run(Watch::new(&case.controls, self.stop, self.launched))?;
+        let watch = || Watch::new(&case.controls, self.stop, self.launched);
+        let mut ending = march.run(watch())?;
+        if is_warm && ending.is_err() {
+            log::info!("the guess has led astray, so the run starts again from its initial state");
+            // There may not be memory for both.
+            drop(march.flow);
+            march.flow = start(case, part, world);
+            ending = march.run(watch())?;
+        }
         self.conclude(march, ending, &clock)
     }
 

@@ -9,6 +9,7 @@ use super::results::*;
 use super::scheme::Scheme;
 use super::setup::{DEFAULT_CFL, Driver, Initial, Plan, Problem};
 use super::stacks::height;
+use super::state::Guess;
 use super::steady::{self, Control, Steady};
 use super::transient::{Transient, longest_step};
 use crate::kinetic::kernels::Visit;
@@ -53,6 +54,8 @@ pub trait Flow {
         None
     }
     fn recall(&mut self, _recollection: &Recollection) {}
+    /// Gives a fresh steady flow a guess for each owned cell. It changes the way to the answer, and not the answer.
+    fn suggest(&mut self, _guesses: &[Guess]) {}
     fn timings(&self) -> Timings;
     fn simd(&self) -> &'static str;
 }
@@ -448,6 +451,12 @@ impl Flow for Solver {
     fn recall(&mut self, recollection: &Recollection) {
         if let Advance::Steady(steady) = &mut self.advance {
             steady.recall(&mut self.scheme, recollection);
+        }
+    }
+
+    fn suggest(&mut self, guesses: &[Guess]) {
+        if let Advance::Steady(steady) = &mut self.advance {
+            steady.suggest(guesses, &self.scheme, &mut self.solution);
         }
     }
 

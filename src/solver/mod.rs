@@ -31,4 +31,4 @@ pub use results::{
 pub use setup::{
     DEFAULT_CFL, DEFAULT_TOLERANCE, Driver, Duration, Initial, Plan, Problem, Refusal,
 };
-pub use state::{HIGHEST_SPEED, State, WIDEST_TEMPERATURE_RATIO};
+pub use state::{Guess, HIGHEST_SPEED, State, WIDEST_TEMPERATURE_RATIO};

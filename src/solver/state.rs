@@ -22,6 +22,17 @@ pub struct State {
     pub composition: Composition,
 }
 
+/// What a steady flow is expected to be in one cell.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub struct Guess {
+    pub state: State,
+    /// In units of p, and in the order of `CellFields::stress`.
+    pub stress: [f64; 6],
+    /// In units of p√T.
+    pub heat_fluxes: PerMode<Vector>,
+}
+
 impl State {
     /// Of a single gas.
     pub fn equilibrium(density: f64, velocity: Vector, temperature: f64) -> State {

@@ -34,5 +34,6 @@ mod steady;
 mod transport;
 mod vtk;
 mod walls;
+mod warm_start;
 mod waves;
 mod writes;

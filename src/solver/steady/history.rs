@@ -42,14 +42,7 @@ impl History {
 
     /// Visits the numbers that belong to an owned cell, in an order that no partition changes.
     fn visit(&mut self, scheme: &Scheme, cell: usize, mut each: impl FnMut(&mut f64)) {
-        let (unknowns, sides) = (Unknowns::new(scheme), scheme.grid.sides(cell));
-        let faces = sides
-            .iter()
-            .filter_map(|side| scheme.boundaries.find(side.face));
-        let places: Vec<usize> = unknowns
-            .cell(cell)
-            .chain(faces.flat_map(|face| unknowns.face(face)..unknowns.face(face + 1)))
-            .collect();
+        let places = Unknowns::new(scheme).places_of(scheme, cell);
         for (list, _) in self.lists() {
             places.iter().for_each(|&place| each(&mut list[place]));
         }

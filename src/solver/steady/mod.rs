@@ -17,12 +17,14 @@ mod swept;
 mod totals;
 mod tuning;
 mod unknowns;
+mod warm_start;
 
 use super::cells::{Cells, Solution};
 use super::diagnostics;
 use super::results::{Divergence, Recollection, Residuals};
 use super::scheme::{Scheme, yield_to_turning};
 use super::setup::{DEFAULT_CFL, Plan, Problem};
+use super::state::Guess;
 use crate::gas::PerSpecies;
 use crate::kinetic::count::{Several, Single};
 use crate::kinetic::layout::{Conserved, WIDTH};
@@ -39,6 +41,7 @@ use sweeps::Sweeps;
 use totals::Totals;
 use tuning::*;
 use unknowns::{CellShape, Unknowns};
+use warm_start::WarmStart;
 
 pub use control::Control;
 
@@ -55,6 +58,7 @@ pub fn bytes_per_cell(dimensions: usize, components: usize, modes: &[usize]) -> 
 pub struct Steady {
     unknowns: Unknowns,
     first_guess: Option<FirstGuess>,
+    warm_start: Option<WarmStart>,
     predictor: Predictor,
     /// One for each species, as is `work`.
     sweeps: Vec<Sweeps>,
@@ -84,6 +88,7 @@ impl Steady {
         Steady {
             unknowns: Unknowns::new(scheme),
             first_guess: FirstGuess::new(problem, plan),
+            warm_start: None,
             predictor: Predictor::new(problem, plan, part, scheme),
             sweeps: (0..scheme.kinetics.count())
                 .map(|species| Sweeps::new(plan, part, scheme, species))
@@ -102,6 +107,11 @@ impl Steady {
             macroscopic_seconds: 0.0,
             work: scheme.kinetics.rows(2),
         }
+    }
+
+    pub fn suggest(&mut self, guesses: &[Guess], scheme: &Scheme, solution: &mut Solution) {
+        self.warm_start = Some(WarmStart::new(guesses, scheme, solution));
+        self.first_guess = None;
     }
 
     /// Collective.
@@ -135,8 +145,9 @@ impl Steady {
         solution: &mut Solution,
         control: &mut Control,
     ) -> Result<Residuals, Divergence> {
+        let has_guess = self.first_guess.is_some() || self.warm_start.is_some();
         if !std::mem::replace(&mut self.has_begun, true)
-            && control.begin(scheme, self.first_guess.is_some())
+            && control.begin(scheme, has_guess)
             && let Some(guess) = self.first_guess
         {
             let watch = Stopwatch::start();
@@ -174,6 +185,7 @@ impl Steady {
         let watch = Stopwatch::start();
         let (given, error) = self.predict(scheme, &solution.cells, &outflows, control);
         self.macroscopic_seconds += watch.worked();
+        (self.warm_start.as_ref()).map_or(Ok(()), |start| start.check(error))?;
         scheme.pass.freezes_limiters = self.history.mixer.is_circling();
 
         // 3. The sweep.
@@ -272,6 +284,9 @@ impl Steady {
             &mut history.prediction,
             &mut output,
         );
+        if let Some(start) = &mut self.warm_start {
+            start.temper(scheme, &mut output, &measured);
+        }
         restore_totals(&mut output);
         history.unbalanced = UNBALANCED_SHARE * outcome.pressure_change;
 

@@ -5,7 +5,7 @@
 
 // The pseudo-time step of the prediction (Kelley and Keyes, SIAM J. Numer. Anal. 35, 508, 1998).
 
-/// The first CFL number, from the initial state and from a first guess.
+/// The first CFL number, from the initial state and from a guess.
 pub const FIRST_CFL: [f64; 2] = [100.0, 1e3];
 /// This holds nothing back. It only keeps the matrix of a closed domain regular.
 pub const LARGEST_CFL: f64 = 1e9;
@@ -155,6 +155,16 @@ pub mod guess {
     /// Each cell is damped by this multiple of its imbalance, so that none changes by much more than it may. With
     /// 0.3 the wake of a hypersonic body can wander without end.
     pub const DAMPING: f64 = 0.6;
+}
+
+/// The start from the fields of other runs.
+pub mod warm {
+    /// Up to this size of its stress and heat fluxes, in units of its own, a gas is near equilibrium.
+    pub const NEAR_EQUILIBRIUM: f64 = 0.2;
+    /// Its first distribution has no larger ones than this, which would make much of it negative.
+    pub const LARGEST_DEPARTURE: f64 = 1.0;
+    /// The start has failed if the error grows beyond this.
+    pub const ASTRAY: f64 = 3.0;
 }
 
 /// The anchor of a free shock.

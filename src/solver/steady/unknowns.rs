@@ -119,6 +119,14 @@ impl Unknowns {
         self.face(face) + self.shape.species
     }
 
+    /// Those of an owned cell and of its boundary faces, in an order that no partition changes.
+    pub fn places_of(&self, scheme: &Scheme, cell: usize) -> Vec<usize> {
+        let sides = scheme.grid.sides(cell).iter();
+        let faces = sides.filter_map(|side| scheme.boundaries.find(side.face));
+        let of_faces = faces.flat_map(|face| self.face(face)..self.face(face + 1));
+        self.cell(cell).chain(of_faces).collect()
+    }
+
     /// The last. Every rank holds it.
     pub fn back_pressure(&self) -> usize {
         self.face(self.faces)
