@@ -51,6 +51,13 @@ pub fn read(path: &Path) -> Result<String, String> {
     Ok(text)
 }
 
+/// The numbers that FIRST:LAST:STEP stands for, unless they are more than `most`. The steps must lead toward LAST.
+pub fn range([first, last, step]: [f64; 3], most: usize) -> Option<impl Iterator<Item = f64>> {
+    let steps = ((last - first) / step + 1e-9).floor();
+    let numbers = (0..=steps as u32).map(move |count| first + f64::from(count) * step);
+    (0.0..most as f64).contains(&steps).then_some(numbers)
+}
+
 /// Named columns of numbers, all of one length. NaN stands for a missing value.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Table {

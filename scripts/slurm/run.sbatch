@@ -8,7 +8,7 @@
 #
 # Runs a case to its end, over as many time limits as that takes. Five minutes before each limit the run writes a
 # checkpoint, and as soon as that is in place the job puts itself back in the queue.
-# Usage: sbatch [--ntasks=N --time=T ...] run.sbatch CASE [OPTION of ugks-mpi]...
+# Usage: sbatch [--ntasks=N --time=T ...] run.sbatch [sweep] CASE [OPTION of ugks-mpi]...
 #
 # UGKS_MPI           the program [default: ugks-mpi, on the PATH]
 # UGKS_MAX_RESTARTS  how often the job may return to the queue [default: 20]
@@ -16,6 +16,7 @@
 set -euo pipefail
 
 arguments=("${1:?name a case file}" "${@:2}")
+[[ $1 != sweep ]] || shift
 folder=$(basename "${1%.*}").out
 if [[ -n ${UGKS_SWEEP:-} ]]; then
     read -ra knudsen <<<"$UGKS_SWEEP"
@@ -38,7 +39,7 @@ while [[ ! -e $stopped ]] && kill -0 "$step" 2>/dev/null; do sleep 1; done
 
 if [[ ! -e $stopped ]]; then
     wait "$step"
-    grep -Eq '"status": *"stopped"' "$folder/summary.json" || exit 0
+    [[ -e $stopped ]] || grep -Eqs '"status": *"stopped"' "$folder/summary.json" || exit 0
 fi
 if ((${SLURM_RESTART_COUNT:-0} >= ${UGKS_MAX_RESTARTS:-20})); then
     echo "error: not finished after ${SLURM_RESTART_COUNT:-0} restarts; submit the job again to go on" >&2

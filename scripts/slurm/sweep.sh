@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Submits run.sbatch as a job array, with a task and a folder <case>-kn<KN>.out for each Knudsen number.
+# The tasks run side by side. For one table and one report, submit `run.sbatch sweep CASE --over ...` instead.
 # Usage: sweep.sh [--ntasks=N --time=T ...] CASE KN... [-- OPTION of ugks-mpi...]
 set -euo pipefail
 

@@ -42,6 +42,7 @@ pub use controls::{Controls, Goal};
 pub use load::{Divided, Loaded, Opened, load, open};
 pub use memory::{Machine, in_words, release_memory};
 pub use mistakes::suggestion;
+pub use quantity::split as split_quantity;
 pub use resolved::{Case, RESOLVED_HEADING};
 pub use schema::schema;
 

@@ -5,7 +5,7 @@ mod transport;
 
 use crate::output::{self, Error, REPORT, Status};
 use crate::parallel::Session;
-use crate::run::{Earlier, Simulation};
+use crate::run::{Earlier, Simulation, sweep};
 use clap::{Args, CommandFactory, Parser, Subcommand};
 use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1};
 use std::io::Write;
@@ -35,6 +35,12 @@ struct Cli {
     #[arg(required = true)]
     case: Option<PathBuf>,
     #[command(flatten)]
+    options: RunOptions,
+}
+
+#[derive(Args)]
+struct RunOptions {
+    #[command(flatten)]
     overrides: Overrides,
     /// The output folder [default: <case name>.out]
     #[arg(short, long, value_name = "DIR")]
@@ -56,6 +62,15 @@ struct Overrides {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Run a case at every combination of some keys' values, into one table of loads and one report
+    Sweep {
+        case: PathBuf,
+        /// A key and its values, as in reference.knudsen=0.01,0.1,1 or reference.angle_of_attack=0:30:10. Repeatable
+        #[arg(long, value_name = "KEY=VALUES", required = true)]
+        over: Vec<String>,
+        #[command(flatten)]
+        options: RunOptions,
+    },
     /// Refuse all that a run would refuse in a case, or else show its numbers, sizes and memory
     Check {
         case: PathBuf,
@@ -74,7 +89,7 @@ enum Command {
         #[command(flatten)]
         overrides: Overrides,
     },
-    /// Draw a run's report again, or lay several runs over each other
+    /// Draw the report of a run or a sweep again, or lay several runs over each other
     Report {
         #[arg(required = true, value_name = "DIR")]
         folders: Vec<PathBuf>,
@@ -92,7 +107,20 @@ enum Command {
 /// The `ugks-mpi` program: reads the process's arguments, and returns its exit status.
 pub fn main() -> ExitCode {
     ExitCode::from(match Cli::try_parse() {
-        Ok(cli) if cli.command.is_none() => run(cli),
+        Ok(Cli {
+            command: None,
+            case,
+            options,
+        }) => run(case.unwrap_or_default(), options, Simulation::run),
+        Ok(Cli {
+            command:
+                Some(Command::Sweep {
+                    case,
+                    over,
+                    options,
+                }),
+            ..
+        }) => run(case, options, |whole, session| sweep(whole, &over, session)),
         // The rest needs no MPI. Under a launcher the first rank does it alone, and its status is the job's.
         _ if is_a_later_rank() => 0,
         Ok(cli) => {
@@ -119,16 +147,19 @@ fn simulation(case: PathBuf, overrides: Overrides) -> Simulation {
     settings.fold(Simulation::new(case), Simulation::set)
 }
 
-fn run(cli: Cli) -> u8 {
-    let case = cli.case.unwrap_or_default();
+fn run(
+    case: PathBuf,
+    options: RunOptions,
+    job: impl FnOnce(&Simulation, &Session) -> Result<Status, Error>,
+) -> u8 {
     let misspelt = misspelt_command(&case);
     let mut simulation =
-        simulation(case, cli.overrides).earlier(match (cli.resume, cli.overwrite) {
+        simulation(case, options.overrides).earlier(match (options.resume, options.overwrite) {
             (true, _) => Earlier::Resume,
             (_, true) => Earlier::Overwrite,
             _ => Earlier::Refuse,
         });
-    if let Some(folder) = cli.output {
+    if let Some(folder) = options.output {
         simulation = simulation.output(folder);
     }
     // Before MPI starts, which can take long enough for a signal to come. A second Ctrl-C ends the process at once.
@@ -144,7 +175,7 @@ fn run(cli: Cli) -> u8 {
     if let Err(error) = listening {
         log::warn!("signals will not stop this run cleanly: {error}");
     }
-    match simulation.run(&session) {
+    match job(&simulation, &session) {
         Ok(Status::NotConverged) => NOT_CONVERGED,
         Ok(_) => 0,
         Err(Error::Refused(reason)) => complain(&Error::Refused(reason + &misspelt), speaks),
@@ -166,6 +197,7 @@ fn misspelt_command(case: &std::path::Path) -> String {
 /// What a command other than a run prints.
 fn execute(command: Command) -> Result<String, Error> {
     match command {
+        Command::Sweep { .. } => unreachable!("all ranks run a sweep"),
         Command::Check {
             case,
             ranks,

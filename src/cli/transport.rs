@@ -262,12 +262,10 @@ fn numbers(option: &str, text: &str, [least, most]: [f64; 2]) -> Result<Vec<f64>
         match parts.unwrap_or_default()[..] {
             [number] => numbers.push(number),
             [first, last, step] if step > 0.0 && step.is_finite() && last >= first => {
-                let steps = ((last - first) / step + 1e-9).floor();
-                if !(0.0..MOST_ROWS).contains(&(steps + numbers.len() as f64)) {
-                    let reason = format!("that is more than the limit of {MOST_ROWS} rows");
-                    return Err(refuse(&reason));
-                }
-                numbers.extend((0..=steps as u32).map(|count| first + f64::from(count) * step));
+                let room = (MOST_ROWS as usize).saturating_sub(numbers.len());
+                let too_many =
+                    || refuse(&format!("that is more than the limit of {MOST_ROWS} rows"));
+                numbers.extend(crate::text::range([first, last, step], room).ok_or_else(too_many)?);
             }
             _ => return Err(refuse(FORMS)),
         }

@@ -9,8 +9,9 @@ use super::units::Quantity;
 use crate::gas::Mixture;
 use crate::kinetic::layout::MODES;
 use crate::solver::{Guess, State};
-use crate::vector::{Vector, add_scaled, scale};
+use crate::vector::{Vector, add_scaled, norm, scale, sub};
 use std::array::from_fn;
+use std::cell::LazyCell;
 use std::path::PathBuf;
 
 /// A `Guess` with the logarithms of its number density and its temperatures, so that every combination is physical.
@@ -27,6 +28,8 @@ pub fn read_guess(
     mixture: &Mixture,
 ) -> Result<Vec<Guess>> {
     let mut sums: Vec<Numbers> = vec![[0.0; _]; middles.len()];
+    // A trend that is followed across a moving shock would leave the gas ahead of it colder than any.
+    let mut coldest = [f64::MAX; MODES.len()];
     for (path, weight) in precedents {
         let path = &fields_file(path);
         let snapshot = SnapshotFile::open(path)?.read()?;
@@ -55,10 +58,23 @@ pub fn read_guess(
             }))
         };
         let known: Result<Vec<Numbers>> = (0..snapshot.grid.cells()).map(numbers_of).collect();
-        let (known, interpolation) = (known?, Interpolation::new(&snapshot.grid));
-        for (sum, &middle) in sums.iter_mut().zip(middles) {
+        let (known, grid) = (known?, &snapshot.grid);
+        let interpolation = LazyCell::new(|| Interpolation::new(grid));
+        for (cell, (sum, &middle)) in sums.iter_mut().zip(middles).enumerate() {
             let place = scale(middle, units.factor(Quantity::Length));
-            add_scaled(sum, *weight, &interpolation.at(place, &known));
+            // On the same mesh, which saves most of the time.
+            let is_there =
+                cell < known.len() && norm(sub(grid.middle(cell), place)) <= 1e-12 * norm(place);
+            let numbers = if is_there {
+                known[cell]
+            } else {
+                interpolation.at(place, &known)
+            };
+            add_scaled(sum, *weight, &numbers);
+        }
+        for &numbers in &known {
+            let Guess { state, .. } = bytemuck::cast(numbers);
+            coldest = from_fn(|mode| state.temperatures[mode].min(coldest[mode]));
         }
     }
     let guess_of = |numbers: Numbers| {
@@ -67,7 +83,7 @@ pub fn read_guess(
         let composition = mixture.composition(&fractions[..mixture.count()]);
         let state = State {
             density: state.density.exp() * composition.mass,
-            temperatures: state.temperatures.map(f64::exp),
+            temperatures: from_fn(|mode| state.temperatures[mode].max(coldest[mode]).exp()),
             composition,
             ..state
         };

@@ -24,6 +24,7 @@ pub struct Load {
     pub label: String,
     pub quantity: Quantity,
     pub value: f64,
+    pub uncertainty: Option<f64>,
     /// The mean, the least and the greatest.
     pub band: Option<[f64; 3]>,
 }
@@ -54,6 +55,7 @@ fn conductance(entry: &Value, dimensions: usize) -> Option<Headline> {
             label: "conductance".into(),
             quantity: Quantity::Conductance(dimensions),
             value: entry["value"].as_f64()?,
+            uncertainty: entry["uncertainty"].as_f64(),
             band: None,
         }],
         window: None,
@@ -86,6 +88,7 @@ fn headline(name: &str, loads: &Value, dimensions: usize, is_round: bool) -> Hea
             label: label.to_owned(),
             quantity,
             value: number(loads.pointer(pointer)?)?,
+            uncertainty: loads["uncertainty"].pointer(pointer).and_then(number),
             band,
         })
     };

@@ -2,10 +2,23 @@
 
 use super::draft::write_atomically;
 use super::error::{InFile, Result};
-use std::fmt::Write;
+use std::fmt::{self, Write};
 use std::path::Path;
 
 pub use crate::text::Table;
+
+/// A number with the fewest digits that read back to the same bits.
+pub(super) struct Shortest(pub f64);
+
+impl fmt::Display for Shortest {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self.0 {
+            0.0 => write!(out, "0"),
+            v if (1e-4..1e15).contains(&v.abs()) => write!(out, "{v}"),
+            v => write!(out, "{v:e}"),
+        }
+    }
+}
 
 impl Table {
     pub fn to_csv(&self) -> String {
@@ -17,16 +30,11 @@ impl Table {
         self.names.join(",") + "\n"
     }
 
-    /// Each number has the fewest digits that read back to the same bits.
     pub(super) fn body(&self) -> String {
         let mut text = String::new();
         for row in 0..self.rows() {
             for column in &self.columns {
-                let _ = match column[row] {
-                    0.0 => write!(text, "0,"),
-                    v if (1e-4..1e15).contains(&v.abs()) => write!(text, "{v},"),
-                    v => write!(text, "{v:e},"),
-                };
+                let _ = write!(text, "{},", Shortest(column[row]));
             }
             text.pop();
             text.push('\n');

@@ -90,11 +90,15 @@ impl Folder {
         if self.resumes {
             remove(&self.path.join(SUMMARY))?;
         } else {
-            // The checkpoint goes first, so that a kill here cannot leave it without its history.
-            remove(&self.path.join(CHECKPOINT))?;
-            (output::results_in(&self.path).iter()).try_for_each(|file| remove(file))?;
+            self.clear()?;
         }
         output::write_atomically(&self.path.join(CASE), resolved.as_bytes())
+    }
+
+    /// Removes all results. The checkpoint goes first, so that a kill here cannot leave it without its history.
+    pub fn clear(&self) -> Result<(), Error> {
+        remove(&self.path.join(CHECKPOINT))?;
+        (output::results_in(&self.path).iter()).try_for_each(|file| remove(file))
     }
 
     /// Removes what the last launch has left unfinished.

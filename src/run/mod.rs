@@ -7,10 +7,12 @@ mod march;
 mod progress;
 mod schedule;
 mod stages;
+mod sweep;
 mod warm_start;
 mod watch;
 
 pub use folder::Earlier;
+pub use sweep::sweep;
 
 use crate::case::{self, Case, Divided, Loaded, Machine, Opened};
 use crate::output::{CHECKPOINT, Error, Precedent, Status, check_hints, checkpoint};

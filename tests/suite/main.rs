@@ -31,6 +31,7 @@ mod real_particles;
 mod report;
 mod running;
 mod steady;
+mod sweep;
 mod transport;
 mod vtk;
 mod walls;

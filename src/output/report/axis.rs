@@ -1,6 +1,6 @@
 //! Scales, their ticks, and the frame that they make around a plot.
 
-use super::svg::{CHARACTER_WIDTH, FAINT, FRAME, Rectangle, Stroke, Svg, polyline};
+use super::svg::{CHARACTER_WIDTH, FAINT, FRAME, Rectangle, Stroke, Svg, polyline, shorten};
 use crate::output::headlines::rounded;
 use crate::output::units::{Quantity, UnitSystem};
 
@@ -130,12 +130,38 @@ pub fn with_unit(name: &str, quantity: Quantity, system: UnitSystem) -> String {
 pub struct PlotAxis {
     pub name: String,
     pub scale: Scale,
+    /// If there are any, they stand at 0, 1, 2 and so on, in place of numbers.
+    pub words: Vec<String>,
 }
 
 impl PlotAxis {
     pub fn new(name: &str, quantity: Quantity, system: UnitSystem, scale: Scale) -> PlotAxis {
         let name = with_unit(name, quantity, system);
-        PlotAxis { name, scale }
+        PlotAxis {
+            name,
+            scale,
+            words: Vec::new(),
+        }
+    }
+
+    pub fn plain(name: &str, scale: Scale) -> PlotAxis {
+        PlotAxis::new(name, Quantity::Number, UnitSystem::Si, scale)
+    }
+
+    /// For an axis of this length.
+    fn ticks_across(&self, width: f64) -> Vec<(f64, String)> {
+        if self.words.is_empty() {
+            let room = (label_width(&self.scale.ticks(6.0)) + 30.0).max(62.0);
+            return self.scale.ticks((width / room).max(2.0));
+        }
+        let letters = (width / self.words.len() as f64 / CHARACTER_WIDTH) as usize;
+        let tick = |(word, place): (&String, u32)| {
+            (
+                self.scale.share(place.into()),
+                shorten(word, letters.max(2)),
+            )
+        };
+        self.words.iter().zip(0..).map(tick).collect()
     }
 }
 
@@ -147,8 +173,7 @@ pub fn label_width(ticks: &[(f64, String)]) -> f64 {
 /// Draws ticks, labels and names outside `area`, and with `grid` faint lines across it.
 pub fn draw_axes(svg: &mut Svg, area: Rectangle, [x, y]: [&PlotAxis; 2], grid: bool) {
     let (mut marks, mut lines) = (String::new(), String::new());
-    let room = (label_width(&x.scale.ticks(6.0)) + 30.0).max(62.0);
-    for (share, label) in x.scale.ticks((area.width / room).max(2.0)) {
+    for (share, label) in x.ticks_across(area.width) {
         let at = area.left + share * area.width;
         marks += &polyline([[at, area.bottom()], [at, area.bottom() + 4.0]]);
         lines += &polyline([[at, area.top], [at, area.bottom()]]);

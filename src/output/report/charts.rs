@@ -184,6 +184,7 @@ impl<'a> Chart<'a> {
             x: self.axis(abscissa),
             y_name: with_unit(y_name, quantity, self.runs[0].units.system),
             logarithmic,
+            also_shown: &[],
             series,
             legend,
         };

@@ -34,13 +34,26 @@ pub fn html(runs: &[Run], sections: &[Section]) -> Markup {
     }
     let title = titles.join(" · ");
     let summary = html! { (warnings(runs)) (loads::leading(runs)) (facts(runs)) (units(runs)) };
-    let mut parts = vec![
+    let leading = vec![
         ("Summary", summary),
         ("Boundaries", loads::of_all_boundaries(runs)),
         ("Comparisons", comparisons(runs)),
     ];
+    let statuses = html! { @for run in runs { (status(run, runs)) } };
+    let cases = html! { @for run in runs { @if let Some(text) = &run.case { (case(run.name_among(runs), text)) } } };
+    frame(&title, statuses, leading, sections, cases)
+}
+
+/// The sections follow the leading `parts`, and the `cases` come last.
+pub fn frame<'a>(
+    title: &str,
+    statuses: Markup,
+    mut parts: Vec<(&'a str, Markup)>,
+    sections: &'a [Section],
+    cases: Markup,
+) -> Markup {
     parts.extend(sections.iter().map(|part| (&*part.title, figures(part))));
-    parts.push(("Case", cases(runs)));
+    parts.push(("Case", cases));
     parts.retain(|(_, body)| !body.0.is_empty());
     html! {
         (DOCTYPE)
@@ -55,7 +68,7 @@ pub fn html(runs: &[Run], sections: &[Section]) -> Markup {
             body {
                 header {
                     h1 { (title) }
-                    p { @for run in runs { (status(run, runs.len() > 1)) } }
+                    p { (statuses) }
                     nav { @for (index, (heading, _)) in parts.iter().enumerate() { a href={ "#part-" (index) } { (heading) } } }
                 }
                 main { @for (index, (heading, content)) in parts.iter().enumerate() {
@@ -67,14 +80,21 @@ pub fn html(runs: &[Run], sections: &[Section]) -> Markup {
     }
 }
 
-fn status(run: &Run, named: bool) -> Markup {
-    let status = run.summary["status"].as_str().unwrap_or("unknown");
+fn status(run: &Run, runs: &[Run]) -> Markup {
+    let name = (runs.len() > 1).then(|| format!("{}: ", run.label));
+    badge(
+        run.summary["status"].as_str().unwrap_or("unknown"),
+        &name.unwrap_or_default(),
+    )
+}
+
+pub fn badge(status: &str, before: &str) -> Markup {
     let class = match status {
         "converged" | "finished" => "good",
-        "stopped" => "paused",
+        "stopped" | "waiting" => "paused",
         _ => "bad",
     };
-    html! { span.status.(class) { @if named { (run.label) ": " } (status.replace('-', " ")) } }
+    html! { span.status.(class) { (before) (status.replace('-', " ")) } }
 }
 
 fn plain(value: &Value) -> Option<String> {
@@ -171,8 +191,6 @@ fn figures(section: &Section) -> Markup {
     }
 }
 
-fn cases(runs: &[Run]) -> Markup {
-    html! { @for run in runs { @if let Some(text) = &run.case {
-        details { summary { "case.toml " (run.name_among(runs)) } pre { (text) } }
-    } } }
+pub fn case(name: &str, text: &str) -> Markup {
+    html! { details { summary { "case.toml " (name) } pre { (text) } } }
 }

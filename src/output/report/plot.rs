@@ -60,6 +60,8 @@ pub struct Plot<'a> {
     pub x: PlotAxis,
     pub y_name: String,
     pub logarithmic: bool,
+    /// Heights that must be in view too.
+    pub also_shown: &'a [f64],
     pub series: Vec<Curve<'a>>,
     pub legend: Vec<(&'a str, Pen)>,
 }
@@ -72,12 +74,19 @@ impl Plot<'_> {
             .series
             .iter()
             .flat_map(|series| series.x.iter().zip(series.y));
-        let scale =
-            Scale::around(points.filter(in_view).map(|(_, &y)| y), self.logarithmic).padded(0.05);
+        let heights = points
+            .filter(in_view)
+            .map(|(_, &y)| y)
+            .chain(self.also_shown.iter().copied());
+        let scale = Scale::around(heights, self.logarithmic).padded(0.05);
         let mut svg = Svg::default();
         svg.heading([AREA.left, 19.0], &shorten(&self.title, 56));
-        let name = self.y_name.clone();
-        draw_axes(&mut svg, AREA, [&self.x, &PlotAxis { name, scale }], true);
+        draw_axes(
+            &mut svg,
+            AREA,
+            [&self.x, &PlotAxis::plain(&self.y_name, scale)],
+            true,
+        );
         // Data go under our own curves, which they would hide.
         let mut layers: Vec<&Curve> = self.series.iter().collect();
         layers.sort_by_key(|curve| !matches!(curve.pen.style, Style::Markers(_)));

@@ -2,6 +2,7 @@
 
 use super::run::Run;
 use maud::{Markup, html};
+use std::collections::HashMap;
 
 /// A row is a list of entries, each under the head of its column. Columns come in the order of their first mention.
 #[derive(Default)]
@@ -9,15 +10,25 @@ pub struct Datasheet {
     /// With whether the column holds numbers.
     heads: Vec<(String, bool)>,
     rows: Vec<Vec<(String, String)>>,
+    /// By row and head.
+    links: HashMap<(usize, String), String>,
 }
 
 impl Datasheet {
     /// Begins a row about one of the runs, with further entries of text.
     pub fn row(&mut self, run: &Run, runs: &[Run], texts: &[(&str, &str)]) {
+        self.begin_row([("Run", run.name_among(runs))].iter().chain(texts).copied());
+    }
+
+    pub fn begin_row<'a>(&mut self, texts: impl Iterator<Item = (&'a str, &'a str)>) {
         self.rows.push(Vec::new());
-        for &(head, text) in [("Run", run.name_among(runs))].iter().chain(texts) {
-            self.add(head, false, text.to_owned());
-        }
+        texts.for_each(|(head, text)| self.add(head, false, text.to_owned()));
+    }
+
+    /// Makes an entry of the last row a link.
+    pub fn link(&mut self, head: &str, address: String) {
+        self.links
+            .insert((self.rows.len() - 1, head.to_owned()), address);
     }
 
     /// Adds to the last row.
@@ -41,10 +52,13 @@ impl Datasheet {
         html! { @if !self.rows.is_empty() {
             div.table { table {
                 tr { @for (head, numeric) in &self.heads { th class=[numeric.then_some("number")] { (head) } } }
-                @for row in &self.rows {
+                @for (number, row) in self.rows.iter().enumerate() {
                     tr { @for (head, numeric) in &self.heads {
-                        @let entry = row.iter().find(|(own, _)| own == head);
-                        td class=[numeric.then_some("number")] { (entry.map_or("", |(_, entry)| entry)) }
+                        @let entry = row.iter().find(|(own, _)| own == head).map_or("", |(_, entry)| entry);
+                        td class=[numeric.then_some("number")] { @match self.links.get(&(number, head.clone())) {
+                            Some(address) => a href=(address) { (entry) },
+                            None => (entry),
+                        } }
                     } }
                 }
             } }

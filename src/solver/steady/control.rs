@@ -28,7 +28,7 @@ impl Control {
     }
 
     /// Collective. Readies the first iteration of a run, and tells whether the run is fresh, not resumed.
-    pub fn begin(&mut self, scheme: &Scheme, has_guess: bool) -> bool {
+    pub fn begin(&mut self, scheme: &Scheme, first_cfl: f64) -> bool {
         // A rank without cells has restored nothing.
         let mut stored = if scheme.grid.owned > 0 {
             self.stored()
@@ -39,7 +39,7 @@ impl Control {
         *self = Control::restored(&stored);
         let fresh = self.cfl == 0.0;
         if fresh {
-            self.cfl = FIRST_CFL[usize::from(has_guess)];
+            self.cfl = first_cfl;
         }
         fresh
     }

@@ -145,9 +145,12 @@ impl Steady {
         solution: &mut Solution,
         control: &mut Control,
     ) -> Result<Residuals, Divergence> {
-        let has_guess = self.first_guess.is_some() || self.warm_start.is_some();
+        let first_cfl = match self.warm_start {
+            Some(_) => warm::CFL,
+            None => FIRST_CFL[usize::from(self.first_guess.is_some())],
+        };
         if !std::mem::replace(&mut self.has_begun, true)
-            && control.begin(scheme, has_guess)
+            && control.begin(scheme, first_cfl)
             && let Some(guess) = self.first_guess
         {
             let watch = Stopwatch::start();

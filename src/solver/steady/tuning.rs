@@ -5,7 +5,7 @@
 
 // The pseudo-time step of the prediction (Kelley and Keyes, SIAM J. Numer. Anal. 35, 508, 1998).
 
-/// The first CFL number, from the initial state and from a guess.
+/// The first CFL number, from the initial state and from a first guess.
 pub const FIRST_CFL: [f64; 2] = [100.0, 1e3];
 /// This holds nothing back. It only keeps the matrix of a closed domain regular.
 pub const LARGEST_CFL: f64 = 1e9;
@@ -159,6 +159,7 @@ pub mod guess {
 
 /// The start from the fields of other runs.
 pub mod warm {
+    pub const CFL: f64 = 1e4;
     /// Up to this size of its stress and heat fluxes, in units of its own, a gas is near equilibrium.
     pub const NEAR_EQUILIBRIUM: f64 = 0.2;
     /// Its first distribution has no larger ones than this, which would make much of it negative.
