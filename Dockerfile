@@ -1,4 +1,4 @@
-# docker build -t ugks-mpi .        the program, with Open MPI and parallel HDF5
+# docker build -t ugks-mpi .        the program, with Open MPI, parallel HDF5 and Gmsh
 # docker build --target test .      the linters and the tests
 ARG BASE=debian:bookworm-slim
 
@@ -17,7 +17,7 @@ RUN .ci/run
 
 FROM ${BASE} AS runtime
 RUN apt-get update \
-    && apt-get install -y --no-install-recommends openmpi-bin libhdf5-openmpi-103-1 \
+    && apt-get install -y --no-install-recommends openmpi-bin libhdf5-openmpi-103-1 gmsh \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --create-home --uid 1000 ugks \
     && install -d -o ugks /data

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs what is missing to build and run ugks-mpi: a C compiler, MPI, parallel HDF5, libclang and Rust.
+# Installs what is missing to build and run ugks-mpi: a C compiler, MPI, parallel HDF5, libclang, Gmsh and Rust.
 # It installs only on Debian and Ubuntu, as root or through sudo; elsewhere it says what it lacks.
 # The other scripts source it, and use its functions.
 set -euo pipefail
@@ -45,6 +45,7 @@ install_libraries() {
     has "${MPICC:-mpicc}" || missing+=(openmpi-bin libopenmpi-dev)
     has_parallel_hdf5 || missing+=(libhdf5-openmpi-dev)
     has_libclang || missing+=(libclang-dev)
+    has "${UGKS_GMSH:-gmsh}" || ! has apt-get || missing+=(gmsh)
     ((${#missing[@]} == 0)) || apt_get install ca-certificates "${missing[@]}"
 }
 

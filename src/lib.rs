@@ -15,6 +15,7 @@
 //! # Ok::<(), ugks_mpi::Error>(())
 //! ```
 
+mod body;
 mod case;
 mod cli;
 mod dense;

@@ -89,16 +89,12 @@ impl Table {
     /// comments, blank lines, titles above the header, a row of units below it, and columns without a name or a
     /// number. Spaces and hyphens in a name become underscores.
     fn parse_any(text: &str) -> Result<Table, String> {
-        let delimiter = delimiter_of(text);
-        let rows: Vec<Row> = (text.lines().zip(1..))
-            .map(|(content, line)| Row::new(content, line, delimiter))
-            .filter(|row| !row.cells.is_empty())
-            .collect();
+        let rows = Row::all_in(text);
         let (header, first) = find_header(&rows)?;
         let body: Vec<&Row> = (rows[first..].iter())
             .filter(|row| !row.is_comment() && row.cells != header.cells)
             .collect();
-        let comma = has_decimal_commas(&body, delimiter)?;
+        let comma = has_decimal_commas(&body, delimiter_of(text))?;
 
         let mut columns = Table::default();
         if let Some(row) = body.iter().find(|row| row.cells.len() > header.cells.len()) {
@@ -140,7 +136,53 @@ impl Table {
     }
 }
 
+/// The rows of numbers in a text, in the dialects that `Table` takes. It needs no header.
+pub struct Numbers {
+    /// The cells of the header, if there is one.
+    pub names: Vec<String>,
+    pub rows: Vec<NumberRow>,
+}
+
+pub struct NumberRow {
+    pub line: usize,
+    /// NaN for a cell that is no number.
+    pub values: Vec<f64>,
+}
+
+impl Numbers {
+    pub fn parse(text: &str) -> Result<Numbers, String> {
+        let rows = Row::all_in(text);
+        // A row with a mistyped number must not pass for a remark.
+        let has_number =
+            |row: &&Row| !row.is_comment() && row.cells.iter().any(|cell| is_number(cell));
+        let body = Vec::from_iter(
+            rows.iter()
+                .skip_while(|row| !row.is_numbers())
+                .filter(has_number),
+        );
+        let comma = has_decimal_commas(&body, delimiter_of(text))?;
+        let value = |cell: &String| number(cell, comma).unwrap_or(f64::NAN);
+        let numbers = |row: &&Row| NumberRow {
+            line: row.line,
+            values: row.cells.iter().map(value).collect(),
+        };
+        Ok(Numbers {
+            names: find_header(&rows).map_or(Vec::new(), |(header, _)| header.cells.clone()),
+            rows: body.iter().map(numbers).collect(),
+        })
+    }
+}
+
 impl Row {
+    /// Those that are not blank.
+    fn all_in(text: &str) -> Vec<Row> {
+        let delimiter = delimiter_of(text);
+        (text.lines().zip(1..))
+            .map(|(content, line)| Row::new(content, line, delimiter))
+            .filter(|row| !row.cells.is_empty())
+            .collect()
+    }
+
     fn new(content: &str, line: usize, delimiter: char) -> Row {
         let mut cells = vec![String::new()];
         let mut quoted = false;

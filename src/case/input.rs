@@ -196,6 +196,13 @@ impl<T> Placed<T> {
     }
 }
 
+impl<T: Typed> Placed<T> {
+    /// A copy of a whole case, whose defaults and mistakes stay its own.
+    pub fn duplicate(&self) -> Placed<T> {
+        typed(self.node().clone(), &self.input.file, Mistakes::default())
+    }
+}
+
 impl<T: Typed> Tables<T> {
     pub fn position(&self, name: &str) -> Option<usize> {
         self.iter().position(|table| table.name() == name)

@@ -66,7 +66,7 @@ words! {
     CollisionFit { LarinaRykov = "larina-rykov" }
     VibrationFit { MillikanWhite = "millikan-white" }
     FrequencyName { Uniform = "uniform", SpeedDependent = "speed-dependent" }
-    MeshKind { Point = "point", Box = "box", Cylinder = "cylinder", Sphere = "sphere", File = "file" }
+    MeshKind { Point = "point", Box = "box", Cylinder = "cylinder", Sphere = "sphere", Body = "body", File = "file" }
     BoundaryName { Wall = "wall", Freestream = "freestream", PostShock = "post-shock", Pressure = "pressure", MassFlow = "mass-flow", Outflow = "outflow", Vacuum = "vacuum", Symmetry = "symmetry", Axis = "axis", Periodic = "periodic" }
     WallModel { Maxwell = "maxwell", Cll = "cll" }
     InitialKind { Uniform = "uniform", Shock = "shock", Split = "split", Mixture = "mixture", File = "file" }
@@ -85,7 +85,7 @@ tables! {
         title: Entry<String> = Text, "A name for the report. Default: the file's name.";
         gas: Placed<GasTable> = Table(GasTable::FORM), "The gas and its kinetic model.", required();
         reference: Placed<ReferenceTable> = Table(ReferenceTable::FORM), "The state and length that set the reference units, and fill in other states.", required();
-        mesh: Placed<MeshTable> = Table(MeshTable::FORM), "A generated mesh, or a Gmsh or SU2 file.", required();
+        mesh: Placed<MeshTable> = Table(MeshTable::FORM), "A generated mesh, one round a body's surface, or a Gmsh or SU2 file.", required();
         boundary: Tables<BoundaryTable> = Named(&Table(BoundaryTable::FORM)), "One table for each boundary of the mesh, under its name.", or(EmptyTable);
         initial: Placed<InitialTable> = Table(InitialTable::FORM), "The flow at the start.", or(EmptyTable);
         force: Placed<ForceTable> = Table(ForceTable::FORM), "A body force.", or(EmptyTable);
@@ -180,13 +180,13 @@ tables! {
     [] { temperature: Entry<f64> = KELVIN, "The translational temperature, in K.", required(); }
     [] ..state: StateKeys
     [] {
-        length: Entry<f64> = Number(from(1e-12, 1e12).of(&dim::LENGTH)), "The length of the Knudsen number and of the reference units, in m. Only a point mesh can do without it.";
+        length: Entry<f64> = Number(from(1e-12, 1e12).of(&dim::LENGTH)), "The length of the Knudsen number and of the reference units, in m. Only a point mesh can do without it; round a body the default is its width across x.";
         area: Entry<f64> = positive(&dim::AREA), "The area of the force coefficients, in m² (in 2-D, in m). Default: length in 2-D, π length²/4 in 3-D.";
         whole_area: Entry<f64> = positive(&dim::AREA), "The area of the whole body's coefficients, once it is mirrored in its planes of symmetry. Default: area, mirrored too if it is that of the meshed part.";
         moment_centre: Entry<Vec<f64>> = POINT, "The point about which moments are taken, in m. Default: the origin.";
     }
 
-    MeshTable: by("kind", |mesh, _| mesh.has("file").then_some("file")),
+    MeshTable: by("kind", implied_mesh),
     [] { kind: Entry<MeshKind> = MeshKind::FORM, "The generator. It can be left out beside file."; }
     ["box"] {
         min: Entry<Vec<f64>> = POINT, "The lowest corner, in m.", required();
@@ -200,13 +200,19 @@ tables! {
     ["cylinder", "sphere"] {
         radius: Entry<f64> = DISTANCE, "The body's radius, in m.", required();
         outer_radius: Entry<f64> = DISTANCE, "The radius of the far field, in m.", required();
-        first_cell: Entry<f64> = DISTANCE, "The thickness of the cells on the body, in m. Default: cells grow with the radius.";
+    }
+    ["body"] {
+        cell_size: Entry<f64> = DISTANCE, "The longest edge on the body, in m. Default: chosen from its size.";
+        margin: Entry<f64> = DISTANCE, "The distance from the body to the far field, in m. Default: chosen from the flow.";
+    }
+    ["cylinder", "sphere", "body"] {
+        first_cell: Entry<f64> = DISTANCE, "The thickness of the cells on the body, in m. Default: cells grow with the radius, or for a body's file it is chosen from the flow.";
         half: Entry<bool> = Flag, "Meshes y ≥ 0 only, with a boundary named symmetry.", or(False);
     }
-    ["box", "cylinder", "file"] { axisymmetric: Entry<bool> = Flag, "Turns a 2-D mesh with y ≥ 0 about the x axis. Default: false."; }
-    ["sphere"] { quarter: Entry<bool> = Flag, "Meshes y ≥ 0 and z ≥ 0 only, with a boundary named symmetry.", or(False); }
-    ["file"] {
-        file: Entry<String> = Text, "A Gmsh or SU2 mesh, relative to the case file.", required();
+    ["box", "cylinder", "body", "file"] { axisymmetric: Entry<bool> = Flag, "Turns a 2-D mesh with y ≥ 0 about the x axis. Default: false."; }
+    ["sphere", "body"] { quarter: Entry<bool> = Flag, "Meshes y ≥ 0 and z ≥ 0 only, with a boundary named symmetry.", or(False); }
+    ["file", "body"] {
+        file: Entry<String> = Text, "A Gmsh or SU2 mesh, or a body's STL, OBJ or CSV outline, relative to the case file.", required();
         scale: Entry<f64> = DISTANCE, "Metres per unit of the file.", or(Is(1.0));
     }
 
@@ -339,6 +345,15 @@ fn implied_model(gas: &Item, _case: &Item) -> Option<&'static str> {
     } else {
         "coupled"
     })
+}
+
+fn implied_mesh(mesh: &Item, _case: &Item) -> Option<&'static str> {
+    let name = mesh.text("file").to_lowercase();
+    let is_body = [".stl", ".obj", ".csv"]
+        .iter()
+        .any(|end| name.ends_with(end));
+    mesh.has("file")
+        .then_some(if is_body { "body" } else { "file" })
 }
 
 fn implied_start(initial: &Item, _case: &Item) -> Option<&'static str> {

@@ -1,8 +1,9 @@
 //! Reading the case and all its files, and refusing all that can be refused before a run. The root rank does it, and
 //! the others help with the mesh.
 
+use super::bodies::BodyMesh;
 use super::input::{Entry, Placed};
-use super::keys::CaseTable;
+use super::keys::{CaseTable, MeshKind};
 use super::memory::{self, Machine};
 use super::mistakes::Mistakes;
 use super::resolved::Case;
@@ -15,6 +16,7 @@ use crate::parallel::{Census, Excerpt, Share, Slab, World};
 use crate::solver::{Initial, Plan, Refusal, particles};
 use crate::vector::Vector;
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 const LARGEST_CASE_BYTES: usize = 1 << 20;
 
@@ -29,6 +31,7 @@ pub struct Loaded {
     /// The estimated memory of the busiest rank, once `reckon` has found it.
     pub bytes_per_rank: f64,
     pub warnings: Vec<String>,
+    pub body: Option<Rc<BodyMesh>>,
 }
 
 /// A case as far as it can be read without its mesh.
@@ -38,6 +41,7 @@ pub struct Opened {
     inputs: Vec<PathBuf>,
     warning: Option<String>,
     stored: Option<Identity>,
+    pub body: Option<Rc<BodyMesh>>,
 }
 
 /// What each rank has of the mesh.
@@ -67,8 +71,12 @@ pub fn open(
     let warning =
         stored_z_rot.and_then(|z| gas::keep_customary_collision_number(&mut tables.gas.keys, z));
 
+    let body = BodyMesh::plan(&mut tables, machine).map(Rc::new);
     let length = tables.reference.length.unwrap_or(1.0);
-    let Some(request) = meshes::request(&mut tables.mesh, length, machine, ranks) else {
+    let of_body = body.is_some().then(|| meshes::Request::Body(body.clone()));
+    let Some(request) =
+        of_body.or_else(|| meshes::request(&mut tables.mesh, length, machine, ranks))
+    else {
         return Err(failure(tables));
     };
     // A large generated mesh is first made in miniature, which is enough to find mistakes and to reckon memory.
@@ -84,6 +92,7 @@ pub fn open(
         inputs,
         warning,
         stored,
+        body,
     })
 }
 
@@ -98,7 +107,7 @@ pub fn load(
         .map(|opened| {
             (
                 opened.tables,
-                (opened.inputs, opened.warning, opened.stored),
+                (opened.inputs, opened.warning, opened.stored, opened.body),
             )
         })
         .unzip();
@@ -111,19 +120,23 @@ pub fn load(
     let hull = (!ways.is_empty())
         .then(|| slab.hull(&ways, world))
         .flatten();
-    if let (Some(loaded), Some((inputs, warning, stored))) = (&mut loaded, rest) {
+    if let (Some(loaded), Some((inputs, warning, stored, body))) = (&mut loaded, rest) {
         loaded.inputs = inputs;
         let (case, mesh) = (&mut loaded.case, &loaded.hull.mesh);
         let kept = stored
             .and_then(|stored| editions::keep_stored_set(case, mesh, &loaded.census, &stored));
         loaded.warnings.extend(warning.into_iter().chain(kept));
+        loaded
+            .warnings
+            .extend(body.iter().flat_map(|body| body.warnings()));
+        loaded.body = body;
         if let Some(hull) = hull {
             loaded.hull = hull;
         }
     }
     let lattice = match request {
         meshes::Request::Generated(generator) => Some(generator.lattice()),
-        meshes::Request::File(_) => None,
+        _ => None,
     };
     let owners = slab.owners(lattice.as_ref(), machine.ranks, world);
     Ok((Divided { slab, owners }, loaded))
@@ -156,12 +169,12 @@ fn settle(
     let middles = unit.map_or(Vec::new(), |unit| slab.middles(unit, world));
     let loaded = tables.zip(hull).map(|(tables, hull)| {
         let (mesh, length) = (&hull.mesh, tables.reference.length.unwrap_or(1.0));
-        let extent = Extent {
-            length: longest_side(census.bounds),
-            volume: census.volume,
-            areas: mesh.areas(),
-        };
-        let mut case = case_on(tables, &mesh.boundaries, extent, mesh.dimensions);
+        let mut case = case_on(
+            tables,
+            &mesh.boundaries,
+            census.extent(mesh),
+            mesh.dimensions,
+        );
         requests::check_places(&case.tables.output, census.bounds, mesh.dimensions, length);
         requests::check_tables(&case.tables, &case.settings, mesh);
         fit(&mut case, mesh, &census, &middles)?;
@@ -172,6 +185,7 @@ fn settle(
             census,
             inputs: Vec::new(),
             bytes_per_rank: 0.0,
+            body: None,
         })
     });
     Ok((slab, world.agree(loaded.transpose())?))
@@ -313,7 +327,7 @@ fn warnings(case: &Case, census: &Census) -> Vec<String> {
         warnings.push("output.interval has no effect in a steady run".to_string());
     }
     let width = longest_side(census.bounds);
-    if case.tables.mesh.file.given && !(0.005..900.0).contains(&width) {
+    if *case.tables.mesh.kind == Some(MeshKind::File) && !(0.005..900.0).contains(&width) {
         warnings.push(format!(
             "the mesh is {width:.3e} reference lengths wide; if its file is not in metres, set mesh.scale"
         ));

@@ -87,6 +87,22 @@ impl Machine {
             "{what} need about {needed} of memory, and {limit} {there}; {remedy}"
         ))
     }
+
+    /// The most cells that a flow with this plan can have, with room for the ghosts and for uneven parts.
+    pub(super) fn most_cells(&self, plan: &Plan, species: usize, dimensions: usize) -> f64 {
+        const CELLS: f64 = 1e5;
+        let share = least_share(CELLS, dimensions, self);
+        let need = of_flow(
+            plan,
+            species,
+            [CELLS, 0.0],
+            dimensions,
+            &[share],
+            self.ranks,
+        );
+        let there = self.for_all_ranks() / self.ranks as f64 - BYTES_AT_REST;
+        0.7 * CELLS * there / need.busiest()
+    }
 }
 
 /// The number that follows `label` at the start of a line; infinite if there is none, as for "max" or "unlimited".

@@ -1,5 +1,6 @@
 //! The `[mesh]` table, and the mesh that it asks for, in reference lengths.
 
+use super::bodies::BodyMesh;
 use super::boundaries;
 use super::input::Placed;
 use super::keys::{BoundaryName, CaseTable, MeshKind, MeshTable};
@@ -8,6 +9,7 @@ use crate::mesh::{self, Axis, Body, Generator, Invalid, Mesh, Parameter, Portion
 use crate::parallel::{MOST_CELLS_FOR_ONE_RANK, Slab, World};
 use serde::{Deserialize, Serialize};
 use std::path::Path;
+use std::rc::Rc;
 
 /// A smaller file cannot list more than `MOST_CELLS_FOR_ONE_RANK` by much.
 const LARGE_FILE_BYTES: u64 = 4 << 20;
@@ -16,11 +18,13 @@ const MINIATURE_CELLS: usize = 16;
 #[derive(Clone, Serialize, Deserialize)]
 pub enum Request {
     Generated(Generator),
+    /// Only the root has it.
+    Body(#[serde(skip)] Option<Rc<BodyMesh>>),
     /// With the scale of its lengths.
     File(f64),
 }
 
-/// None after a mistake. So many ranks are there to make the mesh.
+/// None after a mistake, and for a body, which has `BodyMesh::plan`. So many ranks are there to make the mesh.
 pub fn request(
     table: &mut Placed<MeshTable>,
     length: f64,
@@ -37,6 +41,7 @@ pub fn request(
         MeshKind::Cylinder => Generator::Cylinder(body(table, length)?),
         MeshKind::Sphere => Generator::Sphere(body(table, length)?),
         MeshKind::Point => Generator::Point,
+        MeshKind::Body => return None,
     };
     let need = memory::of_mesh(generator.cells(), generator.dimensions(), ranks);
     if let Err(reason) = machine.admit(&need) {
@@ -179,6 +184,7 @@ impl Request {
     fn is_large(&self, path: Option<&Path>) -> bool {
         match self {
             Request::Generated(generator) => generator.cells() > MOST_CELLS_FOR_ONE_RANK as f64,
+            Request::Body(_) => false,
             Request::File(_) => (path.and_then(|path| path.metadata().ok()))
                 .is_some_and(|file| file.is_file() && file.len() > LARGE_FILE_BYTES),
         }
@@ -192,6 +198,7 @@ impl Request {
         world: &World,
     ) -> Option<Slab> {
         let slab = match self {
+            Request::Body(_) => None,
             Request::Generated(generator) => Slab::generate(generator, world),
             Request::File(scale) => {
                 let path = table.map(|table| Path::new(table.file.text()));
@@ -208,6 +215,7 @@ impl Request {
     fn build_alone(&self, case: &mut CaseTable, machine: &Machine) -> Option<Mesh> {
         let (table, memory) = (&case.mesh, machine.for_one_rank() as u64);
         let mut mesh = match self {
+            Request::Body(body) => body.as_ref()?.build(table, machine),
             Request::Generated(generator) => {
                 let need = memory::of_mesh(generator.cells(), generator.dimensions(), 1);
                 (machine

@@ -7,6 +7,7 @@
 
 mod advice;
 mod alone;
+mod bodies;
 mod boundaries;
 mod components;
 mod controls;

@@ -4,6 +4,7 @@ use super::error::{Error, Result};
 use std::fs::{self, File};
 use std::path::Path;
 
+pub const BODY_MESH: &str = "body-mesh.msh";
 pub const CHECKPOINT: &str = "checkpoint.h5";
 pub const FIELDS_FILE: &str = "fields.hdf";
 pub const HISTORY: &str = "history.csv";
@@ -50,7 +51,16 @@ pub fn is_result(name: &str) -> bool {
     match name.split_once('-') {
         Some(("line" | "distribution" | "compare" | "history", rest)) => rest.ends_with(".csv"),
         Some(("surface", rest)) => rest.ends_with(".csv") || rest.ends_with(".hdf"),
-        _ => [CHECKPOINT, FIELDS_FILE, HISTORY, PROFILE, SUMMARY, REPORT].contains(&name),
+        _ => [
+            BODY_MESH,
+            CHECKPOINT,
+            FIELDS_FILE,
+            HISTORY,
+            PROFILE,
+            SUMMARY,
+            REPORT,
+        ]
+        .contains(&name),
     }
 }
 

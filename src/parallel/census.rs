@@ -2,7 +2,7 @@
 
 use super::slab::Slab;
 use super::world::World;
-use crate::mesh::{Beyond, Face};
+use crate::mesh::{Beyond, Extent, Face, Mesh, longest_side};
 use crate::vector::{Vector, cross, dot, norm};
 
 /// It has the same bits however the mesh is spread over ranks.
@@ -27,6 +27,17 @@ pub struct Extrusion {
     pub tilt: f64,
     /// Whether a face between cells lies across it.
     pub has_layers: bool,
+}
+
+impl Census {
+    /// Of the mesh that has this hull.
+    pub fn extent(&self, hull: &Mesh) -> Extent {
+        Extent {
+            length: longest_side(self.bounds),
+            volume: self.volume,
+            areas: hull.areas(),
+        }
+    }
 }
 
 impl Slab {

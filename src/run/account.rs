@@ -72,6 +72,11 @@ pub fn describe(loaded: &Loaded, ranks: usize) -> String {
     };
     let (cells, dimensions) = (loaded.census.cells, mesh.dimensions);
     let gas = features(case).map_or(String::new(), |words| format!("\n  gas         {words}"));
+    let body = loaded
+        .body
+        .as_ref()
+        .map(|body| format!("\n  body        {}", body.in_words()));
+    let body = body.unwrap_or_default();
     [
         title + &gas,
         format!("  flow        Kn = {knudsen}, Ma = {mach}, Re = {reynolds}"),
@@ -79,7 +84,7 @@ pub fn describe(loaded: &Loaded, ranks: usize) -> String {
             "  reference   {length} m, {density} kg/m³, {temperature} K, {speed} m/s, {time} s"
         ),
         format!("  solver      {}, {goal}", case.model()),
-        format!("  mesh        {cells} cells, {dimensions}-D{turned}"),
+        format!("  mesh        {cells} cells, {dimensions}-D{turned}{body}"),
         format!("  velocities  {velocities}"),
         format!("  memory      about {memory} per rank on {ranks} rank{plural}"),
     ]

@@ -1,7 +1,7 @@
 //! The root rank's hold on the output folder.
 
 use crate::case::RESOLVED_HEADING;
-use crate::output::{self, CHECKPOINT, Error, REPORT, SUMMARY};
+use crate::output::{self, BODY_MESH, CHECKPOINT, Error, REPORT, SUMMARY};
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -99,6 +99,11 @@ impl Folder {
     pub fn clear(&self) -> Result<(), Error> {
         remove(&self.path.join(CHECKPOINT))?;
         (output::results_in(&self.path).iter()).try_for_each(|file| remove(file))
+    }
+
+    /// So that a resumed run has the very same mesh of its body, whatever Gmsh and memory it finds.
+    pub fn keep_mesh(&self, text: &str) -> Result<(), Error> {
+        output::write_atomically(&self.path.join(BODY_MESH), text.as_bytes())
     }
 
     /// Removes what the last launch has left unfinished.

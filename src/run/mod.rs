@@ -174,8 +174,14 @@ impl Simulation {
     ) -> Result<Opened, Error> {
         check_hints()?;
         let text = crate::text::read(&self.case).map_err(Error::Refused)?;
-        case::open(&text, &self.case, &self.settings, stored, machine, ranks)
-            .map_err(Error::Refused)
+        let opened = case::open(&text, &self.case, &self.settings, stored, machine, ranks)
+            .map_err(Error::Refused)?;
+        let body = opened
+            .body
+            .as_ref()
+            .filter(|_| self.earlier == Earlier::Resume);
+        body.inspect(|body| body.recall(&self.output));
+        Ok(opened)
     }
 
     /// And tells of the case.

@@ -90,6 +90,8 @@ impl Stages<'_> {
         }
 
         self.in_folder(|folder| folder.begin(&resolved))?;
+        let mesh = self.loaded.and_then(|loaded| loaded.body.as_ref()?.text());
+        self.in_folder(|folder| mesh.map_or(Ok(()), |text| folder.keep_mesh(text)))?;
         checkpoint.require_room(flow.state_width())?;
         counters.solve_seconds += start_seconds;
         let is_warm = !resumes

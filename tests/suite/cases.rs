@@ -63,7 +63,9 @@ const SHRUNK: [(&str, &[&str], u32, &str, f64); 13] = [
 ];
 
 /// Those that other tests hold against closed forms and published tables.
-const ELSEWHERE: [&str; 16] = [
+const ELSEWHERE: [&str; 18] = [
+    "cubesat",
+    "probe",
     "cone",
     "nozzle",
     "orifice",

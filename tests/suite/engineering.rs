@@ -5,7 +5,7 @@ use crate::flows::COARSE;
 use std::f64::consts::PI;
 
 /// Of a sphere at the gas's temperature, by the speed ratio V/√(2RT).
-fn free_molecular_drag(ratio: f64, accommodation: f64) -> f64 {
+pub fn free_molecular_drag(ratio: f64, accommodation: f64) -> f64 {
     let squared = ratio * ratio;
     (2.0 * squared + 1.0) * (-squared).exp() / (PI.sqrt() * ratio.powi(3))
         + (4.0 * squared * (squared + 1.0) - 1.0) * libm::erf(ratio) / (2.0 * squared * squared)

@@ -1,6 +1,7 @@
 //! End-to-end tests: the real binary, under real `mpirun`, writing real HDF5.
 
 mod axisymmetric;
+mod bodies;
 mod build;
 mod cases;
 mod checkpoints;

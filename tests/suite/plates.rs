@@ -79,7 +79,7 @@ fn mesh(dimensions: usize, cells: usize) -> String {
 }
 
 /// The drag and lift coefficients of a diffuse plate at the gas's temperature, by the speed ratio and the angle.
-fn free_molecular_loads(ratio: f64, angle: f64) -> [f64; 2] {
+pub fn free_molecular_loads(ratio: f64, angle: f64) -> [f64; 2] {
     let (sin, cos) = angle.sin_cos();
     let (across, squared) = (ratio * sin, ratio * ratio);
     let (edge, erf) = ((-across * across).exp() / PI.sqrt(), libm::erf(across));

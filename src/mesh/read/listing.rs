@@ -211,7 +211,7 @@ impl Listing {
     }
 
     /// The points of the cells, in the file's order, and their places by the file's numbers.
-    fn used_points(&self, nodes: &[u64]) -> Result<(Vec<Vector>, HashMap<u64, u32>), String> {
+    pub fn used_points(&self, nodes: &[u64]) -> Result<(Vec<Vector>, HashMap<u64, u32>), String> {
         const UNSEEN: u32 = u32::MAX;
         let mut places: HashMap<u64, u32> = nodes.iter().map(|&node| (node, UNSEEN)).collect();
         let mut points = Vec::new();

@@ -65,6 +65,11 @@ pub fn parse(mut bytes: Vec<u8>, plates: &[&str], memory_limit: u64) -> Result<M
     listing.into_mesh(plates)
 }
 
+/// The lists of a file that Gmsh has just written.
+pub fn list_gmsh(mut bytes: &[u8]) -> Result<Listing, String> {
+    gmsh::parse(&mut bytes, Listing::default(), u64::MAX)
+}
+
 /// Passes a file's lists on to `outlet` as they are read, and returns the rest: its counts and its names.
 /// None for a file that is damaged or in an unusual encoding, which is left to `read`.
 pub fn stream(path: &Path, outlet: Outlet, memory_limit: u64) -> Option<Listing> {

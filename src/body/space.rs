@@ -1,0 +1,211 @@
+//! The mesh round a 3-D body: triangles on the wall, layers of prisms on those, and tetrahedra beyond.
+
+use super::gmsh::Gmsh;
+use super::made::{self, Made, first_success};
+use super::script::{self, PREAMBLE, Source, list};
+use super::sizes::{Border, FarField, Sizes};
+use super::skin::{Skin, area, sides};
+use super::solid;
+use super::{offset, read};
+use crate::mesh::{Shape, bounds};
+use crate::vector::{self, Vector, cross, dot, norm, sub};
+use manifold_rust::manifold::Manifold;
+use std::collections::BTreeSet;
+
+/// Facets that meet at a greater angle, in radians, make a sharp edge.
+const SHARP: f64 = 0.6;
+/// The turn from one triangle to the next on a curved wall, and the smallest triangles for it, over the usual ones.
+const TURN: f64 = 0.5;
+const FINEST: f64 = 0.35;
+/// A new surface must keep the wall's area to this share.
+const AREA_KEPT: f64 = 0.02;
+const LAYER_RATIO: f64 = 1.6;
+/// The thickest layer over the usual edge.
+const THICKEST_LAYER: f64 = 0.35;
+/// The layers' thickness is cut by these factors, until Gmsh can fill the rest.
+const THINNINGS: [f64; 3] = [1.0, 0.3, 0.0];
+
+/// Ways to get the wall's triangles.
+#[derive(Clone, Copy, Debug)]
+enum Recipe {
+    /// Each plane face is meshed by itself, so every edge of the file is kept.
+    Faces,
+    /// Each smooth patch is mapped to a plane and meshed anew, so only sharp edges are kept.
+    Patches,
+    /// The file's own facets.
+    Facets,
+}
+
+fn is_wall(skin: &Skin, triangle: usize, field: &FarField) -> bool {
+    field.border(&skin.corners(triangle)) == Border::Wall
+}
+
+pub fn wall_area(skin: &Skin, field: &FarField) -> f64 {
+    let walls = skin
+        .facets()
+        .filter(|facet| field.border(facet) == Border::Wall);
+    walls.map(|facet| norm(area(facet))).sum()
+}
+
+pub fn mesh(body: &Manifold, sizes: &Sizes, gmsh: &Gmsh) -> Result<Made, String> {
+    let field = &sizes.field;
+    let gas = solid::gas_around(body, field.bounds);
+    let wall = wall_area(&gas, field);
+    let faces = gas.polygons(|triangle| is_wall(&gas, triangle, field));
+    let edges = faces
+        .iter()
+        .flatten()
+        .flat_map(|ring| super::section::ends(ring));
+    // Each piece of a face's rim is the side of a triangle.
+    let on_rims: f64 = edges
+        .map(|edge| (gas.length(edge) / sizes.wall).ceil())
+        .sum();
+    let recipes = match on_rims < 6.0 * wall / sizes.wall.powi(2) {
+        true => [Recipe::Faces, Recipe::Patches, Recipe::Facets],
+        false => [Recipe::Patches, Recipe::Faces, Recipe::Facets],
+    };
+    first_success(recipes, |recipe| {
+        log::debug!("meshing the wall by its {recipe:?}");
+        let skin = surface(recipe, &gas, sizes, gmsh)?;
+        if (wall_area(&skin, field) / wall - 1.0).abs() > AREA_KEPT {
+            return Err("Gmsh lost a part of the wall".into());
+        }
+        let heights = Sizes::layers(sizes.first, LAYER_RATIO, THICKEST_LAYER * sizes.wall);
+        let thinnings = THINNINGS
+            .into_iter()
+            .filter(|&own| own == 0.0 || !heights.is_empty());
+        first_success(thinnings, |thinning| {
+            let heights = heights.iter().map(|height| height * thinning);
+            let heights = Vec::from_iter(heights.filter(|&height| height > 0.0));
+            fill(&skin, &heights, sizes, gmsh)
+        })
+    })
+}
+
+/// The whole surface of the gas, with the wall's triangles as they are to be.
+fn surface(recipe: Recipe, gas: &Skin, sizes: &Sizes, gmsh: &Gmsh) -> Result<Skin, String> {
+    let field = &sizes.field;
+    let walls = gas
+        .facets()
+        .filter(|facet| field.border(facet) == Border::Wall);
+    let within = Some((bounds(walls.flatten()), sizes.wall));
+    // The box is meshed again later, so its cells may grow quickly.
+    let size = |sources: &[Source]| script::sizes(sources, within, 0.5);
+    let made = |listing| made::triangles(listing, field);
+    let skin = match recipe {
+        Recipe::Facets => gas.clone(),
+        Recipe::Faces => {
+            let (faces, _) = script::faces(&gas.points, &gas.polygons(|_| true), |_| false);
+            made(gmsh.run(2, &[PREAMBLE, &faces, &size(&[])].concat(), &[])?)?
+        }
+        Recipe::Patches => {
+            let patches = format!(
+                "Merge \"skin.msh\";\nClassifySurfaces{{{SHARP},1,1,{SHARP}}};\nCreateGeometry;\n"
+            );
+            let text = [PREAMBLE, &patches, &size(&curved_places(gas, sizes))].concat();
+            made(gmsh.run(2, &text, &[("skin.msh", &msh(gas, field))])?)?
+        }
+    };
+    let facets = Vec::from_iter(skin.facets());
+    read::close(&facets, |corners| field.border(corners) == Border::Far)
+        .map_err(|_| "Gmsh left holes in the wall".into())
+}
+
+/// Where the wall bends too much for the usual triangles.
+fn curved_places(gas: &Skin, sizes: &Sizes) -> Vec<Source> {
+    let mut sources = Vec::new();
+    for (edge, uses) in gas.edges() {
+        let [(one, _), (other, _)] = uses[..] else {
+            continue;
+        };
+        let [a, b] = [one, other].map(|triangle| gas.area(triangle));
+        let angle = norm(cross(a, b)).atan2(dot(a, b));
+        // The mean height of the two triangles over the angle between them is a radius of curvature.
+        let size = TURN * (norm(a) + norm(b)) / gas.length(edge) / angle;
+        if angle < SHARP && size < 0.8 * sizes.wall {
+            let [from, to] = edge.map(|node| gas.point(node));
+            sources.extend(script::along(from, to, size.max(FINEST * sizes.wall)));
+        }
+    }
+    // One in each box of their least size is enough.
+    sources.sort_by(|a, b| a.1.total_cmp(&b.1));
+    let mut boxes = BTreeSet::new();
+    sources.retain(|source| {
+        boxes.insert(source.0.map(|x| (x / (FINEST * sizes.wall)).floor() as i64))
+    });
+    sources
+}
+
+/// The wall is surface 1, and the box surface 2.
+fn msh(skin: &Skin, field: &FarField) -> String {
+    let element = |(k, nodes)| {
+        (
+            Shape::Triangle,
+            2 - usize::from(is_wall(skin, k, field)),
+            nodes,
+        )
+    };
+    let elements = Vec::from_iter(skin.triangles.iter().enumerate().map(element));
+    script::msh("", &skin.points, &elements)
+}
+
+/// Gmsh fills the gas beyond the layers, which have these heights, and extrudes them from their top to the wall.
+fn fill(skin: &Skin, heights: &[f64], sizes: &Sizes, gmsh: &Gmsh) -> Result<Made, String> {
+    let field = &sizes.field;
+    let walls = Vec::from_iter((0..skin.triangles.len()).filter(|&k| is_wall(skin, k, field)));
+    let mut top = skin.clone();
+    if !heights.is_empty() {
+        top.points = offset::raised(skin, &walls, heights, field)?;
+    }
+    let wall_edges = BTreeSet::from_iter(walls.iter().flat_map(|&k| sides(skin.triangles[k])));
+    let wall_nodes = BTreeSet::from_iter(wall_edges.iter().map(|edge| edge[0]));
+    let source = |&k: &usize| {
+        let longest = sides(top.triangles[k]).map(|edge| top.length(edge));
+        let size = longest.into_iter().fold(0.0, f64::max);
+        let size = size.clamp(FINEST * sizes.wall, sizes.wall);
+        (vector::mean(top.corners(k).into_iter()), size)
+    };
+    let size = script::sizes(
+        &Vec::from_iter(walls.iter().map(source)),
+        None,
+        sizes.growth,
+    );
+
+    let mut planes = skin.polygons(|triangle| !is_wall(skin, triangle, field));
+    for ring in planes.iter_mut().flatten() {
+        ring.retain(|node| {
+            wall_nodes.contains(node) || field.sides(&[skin.point(*node)]).count() == 3
+        });
+    }
+    let is_rim = |[a, b]: [u32; 2]| wall_edges.contains(&[a, b]) || wall_edges.contains(&[b, a]);
+    let (faces, _) = script::faces(&top.points, &planes, is_rim);
+    let outer = made::triangles(
+        gmsh.run(2, &[PREAMBLE, &faces, &size].concat(), &[])?,
+        field,
+    )?;
+    let facets = walls.iter().map(|&k| top.corners(k)).chain(outer.facets());
+    let closed = Skin::welded(&Vec::from_iter(facets));
+
+    let mut text =
+        format!("{PREAMBLE}Merge \"skin.msh\";\nSurface Loop(1)={{1,2}};\nVolume(1)={{1}};\n");
+    let mut view = String::from("View \"\" {\n");
+    if let Some(total) = heights.last() {
+        for &node in &wall_nodes {
+            let (place, down): (Vector, _) =
+                (top.point(node), sub(skin.point(node), top.point(node)));
+            view += &format!("VP({}){{{}}};\n", list(place), list(down));
+        }
+        let depths = heights.iter().rev().skip(1).chain(&[0.0]);
+        text += &format!(
+            "Merge \"down.pos\";\nExtrude{{Surface{{1}}; Layers{{{{{}}},{{{}}}}}; Recombine; Using View[0];}}\n",
+            list(heights.iter().map(|_| 1)),
+            list(depths.map(|height| 1.0 - height / total))
+        );
+    }
+    let files = [
+        ("skin.msh", &*msh(&closed, field)),
+        ("down.pos", &(view + "};\n")),
+    ];
+    let listing = gmsh.run(3, &(text + &size), &files)?;
+    Made::new(listing, field, wall_area(skin, field), !heights.is_empty())
+}
