@@ -85,7 +85,7 @@ tables! {
         title: Entry<String> = Text, "A name for the report. Default: the file's name.";
         gas: Placed<GasTable> = Table(GasTable::FORM), "The gas and its kinetic model.", required();
         reference: Placed<ReferenceTable> = Table(ReferenceTable::FORM), "The state and length that set the reference units, and fill in other states.", required();
-        mesh: Placed<MeshTable> = Table(MeshTable::FORM), "A generated mesh, one round a body's surface, or a Gmsh or SU2 file.", required();
+        mesh: Placed<MeshTable> = Table(MeshTable::FORM), "A generated mesh, one round a body's surface, or a Gmsh, SU2 or CGNS file.", required();
         boundary: Tables<BoundaryTable> = Named(&Table(BoundaryTable::FORM)), "One table for each boundary of the mesh, under its name.", or(EmptyTable);
         initial: Placed<InitialTable> = Table(InitialTable::FORM), "The flow at the start.", or(EmptyTable);
         force: Placed<ForceTable> = Table(ForceTable::FORM), "A body force.", or(EmptyTable);
@@ -212,7 +212,7 @@ tables! {
     ["box", "cylinder", "body", "file"] { axisymmetric: Entry<bool> = Flag, "Turns a 2-D mesh with y ≥ 0 about the x axis. Default: false."; }
     ["sphere", "body"] { quarter: Entry<bool> = Flag, "Meshes y ≥ 0 and z ≥ 0 only, with a boundary named symmetry.", or(False); }
     ["file", "body"] {
-        file: Entry<String> = Text, "A Gmsh or SU2 mesh, or a body's STL, OBJ or CSV outline, relative to the case file.", required();
+        file: Entry<String> = Text, "A Gmsh, SU2 or CGNS mesh, or a body's STL, OBJ or CSV outline, relative to the case file.", required();
         scale: Entry<f64> = DISTANCE, "Metres per unit of the file.", or(Is(1.0));
     }
 

@@ -54,6 +54,17 @@ impl Shape {
         (Shape::ALL.into_iter()).find(|shape| u64::from(shape.vtk_type()) == number)
     }
 
+    /// The shape and the count of nodes of a format's `kind` of element. `types` has each shape's kinds and counts.
+    pub(super) fn among<T: PartialEq>(
+        types: &[(Shape, &[(T, usize)])],
+        kind: T,
+    ) -> Option<(Shape, usize)> {
+        types.iter().find_map(|&(shape, kinds)| {
+            let (_, count) = kinds.iter().find(|(own, _)| *own == kind)?;
+            Some((shape, *count))
+        })
+    }
+
     /// Those of a solid, whose two sides at an edge run along it in opposite ways.
     pub fn edges(self) -> impl Iterator<Item = [usize; 2]> {
         let sides = self.sides().iter().filter(|side| side.len() > 2);

@@ -375,6 +375,8 @@ fn ranks_read_together_the_mesh_that_one_would_or_leave_it_to_that_one() {
             formats.map(|format| ["plane", "solid"].map(|shape| format!("meshes/{shape}{format}")));
         let more = [
             "meshes/plane-4.1-partitioned.msh",
+            "meshes/plane-4.1-order-2.msh",
+            "meshes/blocks.cgns",
             "cases/nozzle.msh",
             "cases/slab.msh",
         ];
@@ -383,7 +385,7 @@ fn ranks_read_together_the_mesh_that_one_would_or_leave_it_to_that_one() {
             let whole = mesh::read(&path, 0.3, &[], u64::MAX).unwrap();
             assert_is_spread(&read(&path).expect(name), &whole, world);
         }
-        for name in ["meshes/second-order.msh", "none.msh"] {
+        for name in ["meshes/make.py", "none.msh"] {
             assert!(read(&folder.join(name)).is_none(), "{name}");
         }
         // With any one number changed, a file is either declined or read as one rank reads it.

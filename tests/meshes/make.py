@@ -1,9 +1,12 @@
-"""Writes the meshes in this folder. Needs the gmsh package: `python make.py`."""
+"""Writes the meshes in this folder. Needs the packages gmsh and h5py: `python make.py`."""
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import gmsh
+import h5py
+import numpy as np
 
 FOLDER = Path(__file__).parent
 geo = gmsh.model.geo
@@ -61,6 +64,73 @@ def solid() -> None:
     name(3, [tag for _, tag in volumes], "gas")
 
 
+def node(parent: Any, title: str, label: str, data: Any = None) -> Any:
+    """Of a CGNS file, for the forms that Gmsh does not write. Its integers have 64 bits."""
+    group = parent.create_group(title)
+    group.attrs["label"] = np.array(label, "S33")
+    if isinstance(data, str):
+        data = np.frombuffer(data.encode(), np.int8)
+    if data is not None:
+        group[" data"] = data
+    return group
+
+
+def zone(base: Any, title: str, kind: str, sizes: Any, x: Any, y: Any) -> Any:
+    group = node(base, title, "Zone_t", sizes)
+    node(group, "ZoneType", "ZoneType_t", kind)
+    grid = node(group, "GridCoordinates", "GridCoordinates_t")
+    node(grid, "CoordinateX", "DataArray_t", x)
+    node(grid, "CoordinateY", "DataArray_t", y)
+    node(group, "ZoneBC", "ZoneBC_t")
+    return group
+
+
+def condition(of: Any, title: str, kind: str, numbers: Any, location: str = "") -> Any:
+    group = node(of["ZoneBC"], title, "BC_t", "BCWall")
+    node(group, kind, "IndexRange_t" if "Range" in kind else "IndexArray_t", numbers)
+    if location:
+        node(group, "GridLocation", "GridLocation_t", location)
+    return group
+
+
+def blocks(base: Any) -> None:
+    """Two structured rings of octagons, from radius 1 to 2 to 3. One is in single precision."""
+    angles = np.linspace(0, 2 * np.pi, 9)
+    rings = []
+    for first, kind in ((1, np.float64), (2, np.float32)):
+        radii = np.linspace(first, first + 1, 3)
+        x, y = (np.outer(radii, of(angles)).astype(kind) for of in (np.cos, np.sin))
+        rings.append(
+            zone(base, f"ring {first}", "Structured", [[9, 3], [8, 2], [0, 0]], x, y)
+        )
+    for title, ends in (("upper", [[1, 1], [5, 1]]), ("lower", [[9, 1], [5, 1]])):
+        node(
+            condition(rings[0], title, "PointRange", ends),
+            "FamilyName",
+            "FamilyName_t",
+            "body",
+        )
+    condition(rings[1], "far", "PointRange", [[1, 3], [8, 3]], "JFaceCenter")
+
+
+def mixed(base: Any) -> None:
+    """[0, 2] x [0, 1] in MIXED sections, with and without offsets, and each way of naming a side."""
+    x, y = [0.0, 1.0, 2.0, 0.0, 1.0, 2.0], [0.0, 0.0, 0.0, 1.0, 1.0, 1.0]
+    gas = zone(base, "gas", "Unstructured", [[6], [3], [0]], x, y)
+    for title, kind, span, nodes in (
+        ("cells", 20, [1, 3], [7, 1, 2, 5, 4, 5, 2, 3, 6, 5, 2, 6, 5]),
+        ("ends", 20, [4, 5], [3, 1, 4, 3, 3, 6]),
+        ("floor", 3, [6, 7], [1, 2, 2, 3]),
+    ):
+        section = node(gas, title, "Elements_t", [kind, 0])
+        node(section, "ElementRange", "IndexRange_t", span)
+        node(section, "ElementConnectivity", "DataArray_t", nodes)
+    node(gas["ends"], "ElementStartOffset", "DataArray_t", [0, 3, 6])
+    condition(gas, "left", "ElementList", [[4]])
+    condition(gas, "right", "PointRange", [[5], [5]], "EdgeCenter")
+    condition(gas, "lid", "PointList", [[4], [6], [5]])
+
+
 def mesh(build: Callable[[], None]) -> None:
     gmsh.clear()
     build()
@@ -93,8 +163,18 @@ def main() -> None:
     write("plane-4.1-partitioned.msh")
     mesh(plane)
     gmsh.model.mesh.setOrder(2)
-    write("second-order.msh")
+    write("plane-4.1-order-2.msh")
+    gmsh.model.mesh.setOrder(3)
+    write("plane-2.2-order-3.msh", MshFileVersion=2.2, Binary=1)
+    mesh(plane)
+    write("plane.cgns")
+    mesh(solid)
+    gmsh.model.mesh.setOrder(2)
+    write("solid-order-2.cgns")
     gmsh.finalize()
+    for zones in (blocks, mixed):
+        with h5py.File(FOLDER / f"{zones.__name__}.cgns", "w", libver="v108") as file:
+            zones(node(file, "Base", "CGNSBase_t", [2, 2]))
 
 
 if __name__ == "__main__":

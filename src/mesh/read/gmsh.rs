@@ -1,10 +1,41 @@
 //! Gmsh's MSH format, versions 2.2 and 4.1, as its reference manual gives them.
 
-use super::listing::{HIGHER_ORDER, Listing, TRUNCATED, admit};
+use super::listing::{Listing, TRUNCATED, admit};
 use super::scanner::{Binary, Scanner};
 use crate::mesh::shape::Shape;
 use crate::text;
 use std::io::BufRead;
+
+/// Each type of element, with its count of nodes. The corners come first, and only they are kept.
+#[rustfmt::skip]
+const TYPES: [(Shape, &[(u64, usize)]); 8] = [
+    (Shape::Triangle, &[
+        (2, 3), (9, 6), (20, 9), (21, 10), (22, 12), (23, 15), (24, 15), (25, 21), (42, 28), (43, 36), (44, 45), (45, 55),
+        (46, 66), (52, 18), (53, 21), (54, 24), (55, 27), (56, 30),
+    ]),
+    (Shape::Tetrahedron, &[
+        (4, 4), (11, 10), (29, 20), (30, 35), (31, 56), (32, 22), (33, 28), (71, 84), (72, 120), (73, 165), (74, 220),
+        (75, 286), (79, 34), (80, 40), (81, 46), (82, 52), (83, 58), (137, 16),
+    ]),
+    (Shape::Quadrilateral, &[
+        (3, 4), (10, 9), (16, 8), (36, 16), (37, 25), (38, 36), (39, 12), (40, 16), (41, 20), (47, 49), (48, 64), (49, 81),
+        (50, 100), (51, 121), (57, 24), (58, 28), (59, 32), (60, 36), (61, 40),
+    ]),
+    (Shape::Hexahedron, &[
+        (5, 8), (12, 27), (17, 20), (92, 64), (93, 125), (94, 216), (95, 343), (96, 512), (97, 729), (98, 1000), (99, 32),
+        (100, 44), (101, 56), (102, 68), (103, 80), (104, 92), (105, 104),
+    ]),
+    (Shape::Prism, &[
+        (6, 6), (13, 18), (18, 15), (90, 40), (91, 75), (106, 126), (107, 196), (108, 288), (109, 405), (110, 550),
+        (111, 24), (112, 33), (113, 42), (114, 51), (115, 60), (116, 69), (117, 78),
+    ]),
+    (Shape::Pyramid, &[
+        (7, 5), (14, 14), (19, 13), (118, 30), (119, 55), (120, 91), (121, 140), (122, 204), (123, 285), (124, 385),
+        (125, 21), (126, 29), (127, 37), (128, 45), (129, 53), (130, 61), (131, 69),
+    ]),
+    (Shape::Line, &[(1, 2), (8, 3), (26, 4), (27, 5), (28, 6), (62, 7), (63, 8), (64, 9), (65, 10), (66, 11)]),
+    (Shape::Point, &[(15, 1)]),
+];
 
 struct GmshReader<'a> {
     scanner: Scanner<'a>,
@@ -146,11 +177,12 @@ impl GmshReader<'_> {
             run -= 1;
             let group = if tags > 0 { scanner.int()? } else { 0 };
             (1..tags).try_for_each(|_| scanner.int().map(drop))?;
-            let shape = self.shape(kind)?;
+            let (shape, count) = self.shape(kind)?;
             let mut nodes = [0; 8];
             for node in &mut nodes[..shape.nodes()] {
                 *node = self.scanner.int()?;
             }
+            (shape.nodes()..count).try_for_each(|_| self.scanner.int().map(drop))?;
             // An element in several groups is listed once for each, in a row.
             let listed = self.listing.elements[shape.dimensions()].groups.last();
             match listed.filter(|_| previous == Some((shape, nodes))) {
@@ -226,7 +258,7 @@ impl GmshReader<'_> {
             let (_dimension, entity, kind) = (scanner.int()?, scanner.int()?, scanner.int()?);
             let count = scanner.count()?;
             admit(count, "elements", self.memory_limit)?;
-            let (shape, group) = (self.shape(kind)?, entity_group(entity));
+            let ((shape, all_nodes), group) = (self.shape(kind)?, entity_group(entity));
             (self.listing.unions.entry((shape.dimensions(), group))).or_default();
             for _ in 0..count {
                 let _number = self.scanner.count()?;
@@ -234,19 +266,21 @@ impl GmshReader<'_> {
                 for node in nodes.iter_mut() {
                     *node = self.scanner.count()?;
                 }
+                (shape.nodes()..all_nodes).try_for_each(|_| self.scanner.count().map(drop))?;
                 self.listing.push(shape, nodes, group);
             }
         }
         Ok(())
     }
 
-    fn shape(&mut self, kind: u64) -> Result<Shape, String> {
-        match kind {
-            15 => Ok(Shape::Point),
-            1..=7 => Ok(Shape::ALL[kind as usize]),
-            8..=140 => Err(HIGHER_ORDER.into()),
-            _ => Err((self.scanner).damaged(&format!("there is no element type {kind}"))),
-        }
+    fn shape(&mut self, kind: u64) -> Result<(Shape, usize), String> {
+        Shape::among(&TYPES, kind).ok_or_else(|| match kind {
+            1..=140 => format!(
+                "it has elements of type {kind}, such as polygons or polyhedra, which are not read; mesh again in Gmsh \
+                 with triangles, quadrilaterals, tetrahedra, hexahedra, prisms or pyramids"
+            ),
+            _ => (self.scanner).damaged(&format!("there is no element type {kind}")),
+        })
     }
 }
 

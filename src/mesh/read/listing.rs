@@ -14,8 +14,6 @@ pub const FARTHEST: f64 = 1e30;
 const FLATNESS: f64 = 1e-6;
 
 pub const TRUNCATED: &str = "the file ends too early; copy it again, or save it again from Gmsh";
-pub const HIGHER_ORDER: &str = "it has cells of second or higher order, and only first-order cells are read; in Gmsh, \
-     set Mesh.ElementOrder = 1 (or pass -order 1) and mesh again";
 
 /// Refuses what would need more bytes than the limit.
 pub fn fits(what: &str, needed: f64, limit: u64) -> Result<(), String> {
@@ -369,8 +367,9 @@ fn remedy(flaw: &Flaw, dimensions: usize) -> String {
             ENTITIES[dimensions]
         ),
         Flaw::Unnamed { .. } => format!(
-            "in Gmsh, put every outer {0} in a named Physical {0} (a marker, in SU2) and save without \
-             Mesh.SaveAll; if that place is inside the gas, join the parts there with Coherence",
+            "in Gmsh, put every outer {0} in a named Physical {0} (a marker in SU2, a boundary \
+             condition in CGNS) and save without Mesh.SaveAll; if that place is inside the gas, \
+             join the parts there with Coherence",
             ENTITIES[dimensions - 1]
         ),
     }

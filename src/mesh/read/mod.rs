@@ -1,5 +1,6 @@
-//! Mesh files: Gmsh's MSH 2.2 and 4.1, as text or binary, and SU2.
+//! Mesh files: Gmsh's MSH 2.2 and 4.1, as text or binary, SU2 and CGNS.
 
+pub mod cgns;
 mod gmsh;
 mod listing;
 mod scanner;
@@ -29,12 +30,18 @@ pub fn read(path: &Path, scale: f64, plates: &[&str], memory_limit: u64) -> Resu
     }
     let size = metadata.len();
     let in_file = |reason| format!("{name}: {reason}");
-    listing::fits("the file", size as f64 * TEXT_COPIES as f64, memory_limit).map_err(in_file)?;
-    let mut bytes = Vec::with_capacity(size as usize);
-    std::fs::File::open(path)
-        .and_then(|file| file.take(size).read_to_end(&mut bytes))
-        .map_err(unreadable)?;
-    let mut mesh = parse(bytes, plates, memory_limit).map_err(in_file)?;
+    let mut source = BufReader::new(std::fs::File::open(path).map_err(unreadable)?);
+    let mesh = if cgns::is_cgns(source.fill_buf().map_err(unreadable)?).map_err(in_file)? {
+        cgns::read(path, Listing::default(), memory_limit)
+            .and_then(|listing| listing.into_mesh(plates))
+    } else {
+        listing::fits("the file", size as f64 * TEXT_COPIES as f64, memory_limit)
+            .map_err(in_file)?;
+        let mut bytes = Vec::with_capacity(size as usize);
+        (source.take(size).read_to_end(&mut bytes)).map_err(unreadable)?;
+        parse(bytes, plates, memory_limit)
+    };
+    let mut mesh = mesh.map_err(in_file)?;
     mesh.scale(scale);
     if !mesh.cells.iter().all(|cell| cell.volume.is_normal()) {
         return Err(in_file(
@@ -44,7 +51,7 @@ pub fn read(path: &Path, scale: f64, plates: &[&str], memory_limit: u64) -> Resu
     Ok(mesh)
 }
 
-/// The same for the content of a file, unscaled.
+/// The same for the content of a Gmsh or SU2 file, unscaled.
 pub fn parse(mut bytes: Vec<u8>, plates: &[&str], memory_limit: u64) -> Result<Mesh, String> {
     let unusual = |byte: &u8| matches!(byte, 0 | b'\r' | 0x1a | 0x80..);
     if !gmsh::is_binary(&bytes) && bytes.iter().any(unusual) {
@@ -57,7 +64,7 @@ pub fn parse(mut bytes: Vec<u8>, plates: &[&str], memory_limit: u64) -> Result<M
     } else if bytes.trim_ascii().is_empty() {
         return Err("the file is empty; save the mesh again from Gmsh".into());
     } else {
-        return Err("this is neither a Gmsh MSH 2.2 or 4.1 mesh nor an SU2 mesh; to mesh a .geo file or convert \
+        return Err("this is neither a Gmsh MSH 2.2 or 4.1 mesh nor an SU2 mesh, nor CGNS; to mesh a .geo file or convert \
              another format, run `gmsh -2 FILE -o mesh.msh` (-3 for a 3-D mesh)"
             .into());
     };
@@ -80,6 +87,7 @@ pub fn stream(path: &Path, outlet: Outlet, memory_limit: u64) -> Option<Listing>
     };
     let head = source.fill_buf().ok()?;
     let mut listing = match (holds(head, b"$MeshFormat"), holds(head, b"NDIME")) {
+        _ if cgns::is_cgns(head).ok()? => cgns::read(path, listing, memory_limit).ok()?,
         (true, _) => gmsh::parse(&mut source, listing, memory_limit).ok()?,
         (_, true) => su2::parse(&mut source, listing, memory_limit).ok()?,
         _ => return None,

@@ -1,10 +1,13 @@
 //! SU2's text format, for one zone.
 
-use super::listing::{HIGHER_ORDER, Listing, NUMBERS, POINTS, TRUNCATED, admit};
+use super::listing::{Listing, NUMBERS, POINTS, TRUNCATED, admit};
 use crate::mesh::shape::Shape;
 use crate::text;
 use std::io::BufRead;
 use std::str::FromStr;
+
+const HIGHER_ORDER: &str = "it has cells of second or higher order, which are not read from an SU2 file; in Gmsh, save \
+     it as .msh, or set Mesh.ElementOrder = 1 and mesh again";
 
 const HALO_MARKER: &str = "the mesh has the SEND_RECEIVE markers and halo cells that old versions of SU2 add for \
      periodic boundaries (SU2_PBC) or for a partition; use the mesh from before that step, and join its periodic \

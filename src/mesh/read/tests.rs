@@ -4,7 +4,7 @@ use crate::mesh::{Beyond, Shape, memory_needed};
 use proptest::prelude::*;
 use std::path::PathBuf;
 
-const MEMORY: u64 = 1 << 30;
+pub(super) const MEMORY: u64 = 1 << 30;
 const FORMATS: [&str; 5] = [
     "-2.2.msh",
     "-2.2-binary.msh",
@@ -19,7 +19,7 @@ const SQUARE: &str = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n1\n1
     1 1 2 7 1 10 20\n2 1 2 7 1 20 30\n3 1 2 7 1 30 2000000000\n4 1 2 7 1 2000000000 10\n\
     5 2 2 0 1 10 20 30\n6 2 2 0 1 10 2000000000 30\n$EndElements\n";
 
-fn path(name: &str) -> PathBuf {
+pub(super) fn path(name: &str) -> PathBuf {
     Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/meshes")).join(name)
 }
 
@@ -44,6 +44,8 @@ fn every_format_gives_the_same_mesh() {
         "-4.1-all.msh",
         "-2.2-parametric.msh",
         "-4.1-partitioned.msh",
+        "-2.2-order-3.msh",
+        "-4.1-order-2.msh",
     ];
     #[rustfmt::skip]
     let meshes = [
@@ -166,7 +168,7 @@ fn each_flaw_is_named_with_its_remedy() {
         .replace("\n6\n", "\n4\n")
         .replace("5 2 2 0 1 10 20 30\n6 2 2 0 1 10 2000000000 30\n", "");
     assert_refused(curves_only, "Physical Surface");
-    assert_refused(fixture("second-order.msh"), "Mesh.ElementOrder = 1");
+    assert_refused(SQUARE.replace("5 2 2", "5 34 2"), "polygons or polyhedra");
     assert_refused("Point(1) = {0, 0, 0};", "gmsh -2");
     let message = read(&path("absent.msh"), 1.0, &[], MEMORY).unwrap_err();
     assert!(message.contains("absent.msh"));
