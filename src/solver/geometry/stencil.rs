@@ -2,7 +2,7 @@
 
 use super::grid::{Across, Grid, Side, StencilEntry};
 use crate::kinetic::kernels::neighbour_count;
-use crate::vector::{ZERO, add, dot, norm, scale, sub};
+use crate::vector::{Vector, ZERO, add, dot, norm, scale, sub};
 use nalgebra::{Matrix3, Vector3};
 
 /// Of the tetrahedra inside a Gmsh mesh, 99 in 100 stay below this.
@@ -10,6 +10,9 @@ const LARGEST_GAIN: f64 = 1.3;
 
 /// The linear function's value at a neighbour amplifies the differences by about 1 on an ordinary mesh.
 const LARGEST_LEVERAGE: f64 = 4.0;
+
+/// The cosine of 25°, between the ways from a cell to a face and to the neighbour there. Its layer turns by twice that.
+const SHARP_TURN: f64 = 0.9;
 
 /// A triangle whose sides differ by more than this factor is thin.
 const THIN: f64 = 3.0;
@@ -51,13 +54,33 @@ pub fn stencil(grid: &Grid, cell: usize) -> (Vec<StencilEntry>, u8) {
             StencilEntry::NONE,
         );
     }
-    let spare = fit(&mut entries, one_sided, |index| {
+    let ring = |index: usize| {
         if steadied && index >= sides.len() {
             FAINT
         } else {
             1.0
         }
-    });
+    };
+    let mut spare = fit(&mut entries, one_sided, ring);
+    // Where thin layers turn a sharp corner, the neighbour round it lies many heights off the cell's axis. A fit to it
+    // amplifies the differences across the layer by as much, and a rarefied flow then never settles.
+    let is_layered = !wide && !grid.is_triangle(cell);
+    let turns = |side: &Side| {
+        dot(side.offset, side.reach) < SHARP_TURN * norm(side.offset) * norm(side.reach)
+    };
+    let trust =
+        |side: &Side| match is_layered && matches!(side.across, Across::Cell(_)) && turns(side) {
+            true => (LARGEST_GAIN / gain(&entries, side.offset))
+                .min(1.0)
+                .powi(4),
+            false => 1.0,
+        };
+    let trusts = Vec::from_iter(sides.iter().map(trust));
+    if trusts.iter().any(|&trust| trust < 1.0) {
+        spare = fit(&mut entries, one_sided, |index| {
+            *trusts.get(index).unwrap_or(&1.0)
+        });
+    }
 
     // At a boundary all neighbours may lie downwind. What leaves the cell must still depend mainly on the cell itself.
     let borrowed = |side: &Side| {
@@ -73,32 +96,33 @@ pub fn stencil(grid: &Grid, cell: usize) -> (Vec<StencilEntry>, u8) {
         .fold(0.0, f64::max);
     let allowed = if wide { 0.5 } else { 0.75 };
     // A misshapen tetrahedron extrapolates far from neighbours that lie close together, and so amplifies their differences.
-    let gain = |side: &Side| {
-        entries
+    let largest = if wide {
+        sides
             .iter()
-            .map(|entry| dot(entry.weight, side.offset).abs())
-            .sum::<f64>()
-    };
-    let gain = if wide {
-        sides.iter().map(gain).fold(0.0, f64::max)
+            .map(|side| gain(&entries, side.offset))
+            .fold(0.0, f64::max)
     } else {
         0.0
     };
-    let excess = (most / allowed).max(gain / LARGEST_GAIN).max(1.0);
+    let excess = (most / allowed).max(largest / LARGEST_GAIN).max(1.0);
     entries
         .iter_mut()
         .for_each(|entry| entry.weight = scale(entry.weight, 1.0 / excess));
     // Along a curved wall a long, thin cell's neighbours lie many of its heights off its axis. The linear function
     // misses them by as many times the steep change across the cell, in a flow that is perfectly smooth.
     for index in 0..entries.len() {
-        let reach = entries[index].reach;
-        let leverage: f64 = entries
-            .iter()
-            .map(|entry| dot(entry.weight, reach).abs())
-            .sum();
+        let leverage = gain(&entries, entries[index].reach);
         entries[index].relevance = (LARGEST_LEVERAGE / leverage).min(1.0).powi(2);
     }
     (entries, spare)
+}
+
+/// The factor by which the fitted function's value at this offset amplifies the differences to the neighbours.
+fn gain(entries: &[StencilEntry], offset: Vector) -> f64 {
+    entries
+        .iter()
+        .map(|entry| dot(entry.weight, offset).abs())
+        .sum()
 }
 
 fn add_second_ring(grid: &Grid, sides: &[Side], entries: &mut Vec<StencilEntry>) {
