@@ -87,6 +87,11 @@ pub fn in_words(loaded: &Loaded, doubt: &Doubt) -> String {
              solver.tolerance; if that does not help, refine the velocity set",
             percent(share)
         ),
+        Doubt::Drowned { share } => format!(
+            "the stream is {:.0e} times weaker than the flow that the walls drive, whose errors may then far exceed its \
+             drag. Solve the gas at rest too and subtract its forces, or solve a faster stream and scale its drag",
+            1.0 / share
+        ),
         Doubt::RoundOff { share } => format!(
             "the flow is so slow and dense that round-off in the pressure may move it by {}. Solve it at the same \
              Reynolds number with a higher speed and a lower pressure, and scale the results",

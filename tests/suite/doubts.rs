@@ -147,3 +147,22 @@ fn flows_of_mass_that_do_not_yet_balance_are_named() {
     let warnings = sandbox.example("orifice", 1, &settings).warnings();
     assert!(warnings.concat().contains("the mass that leaves differs"));
 }
+
+#[test]
+fn the_drag_of_a_stream_that_a_hot_body_drowns_is_doubted() {
+    let sandbox = Sandbox::default();
+    let doubts = |stream: &str| {
+        let hot = [
+            "boundary.body.temperature=600",
+            "mesh.cells=12,10",
+            "mesh.first_cell=",
+            "compare=",
+            COARSE,
+            stream,
+        ];
+        let warnings = sandbox.example("cylinder-kn0.1", 1, &hot).warnings();
+        (warnings.iter())
+            .any(|warning| warning.contains("times weaker than the flow that the walls drive"))
+    };
+    assert!(doubts("reference.mach=1e-7") && !doubts("reference.mach=0.05"));
+}

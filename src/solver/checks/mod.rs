@@ -51,6 +51,8 @@ pub enum Doubt {
     Imbalance { share: f64 },
     /// The last bits of the pressure move the flow by this share.
     RoundOff { share: f64 },
+    /// The stream is only this share as strong as the flow that heat or moving walls drive.
+    Drowned { share: f64 },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -59,12 +61,17 @@ pub enum Diffusion {
     Conduction,
 }
 
+/// The scheme errs in the force of a flow by about this share of it, even where that force should cancel.
+const DROWNED: f64 = 1e-3;
+
 /// What the checks need to know of the problem.
 pub struct Checks {
     anchors: Anchors,
     boundaries: usize,
     /// That which the boundaries and the body force can be expected to cause.
     speed: f64,
+    /// The Mach number of a free stream over the amplitude of the flow, if there is a wall in it.
+    stream_share: f64,
 }
 
 /// The solution under examination. Its ghosts may be an iteration old.
@@ -111,6 +118,9 @@ impl Checks {
             anchors: plan.anchors(problem),
             boundaries: problem.boundaries.len(),
             speed: plan.speed,
+            stream_share: f64::from(problem.kinds().any(|kind| kind.is_wall()))
+                * problem.stream_mach()
+                / plan.amplitude.min(1.0),
         }
     }
 
@@ -121,6 +131,11 @@ impl Checks {
         doubts.extend(self.temperature(answer));
         doubts.extend(self.open_boundaries(answer));
         doubts.extend(answer.imbalance());
+        if self.stream_share > 0.0 && self.stream_share < DROWNED {
+            doubts.push(Doubt::Drowned {
+                share: self.stream_share,
+            });
+        }
         if self.speed > 0.0 && round_off > ROUND_OFF {
             doubts.push(Doubt::RoundOff {
                 share: round_off.min(1.0),
