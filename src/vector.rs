@@ -39,6 +39,21 @@ pub fn mean(points: impl ExactSizeIterator<Item = Vector>) -> Vector {
     scale(points.fold(ZERO, add), share)
 }
 
+/// What is left of a vector without its parts along these unit vectors. One that the earlier ones nearly span is
+/// passed over.
+pub fn without(mut a: Vector, units: &[Vector]) -> Vector {
+    let mut basis: Vec<Vector> = Vec::new();
+    let less = |a: Vector, unit: &Vector| sub(a, scale(*unit, dot(a, *unit)));
+    for &unit in units {
+        let new = basis.iter().fold(unit, less);
+        if norm(new) > 1e-3 {
+            basis.push(normalised(new));
+            a = less(a, &normalised(new));
+        }
+    }
+    a
+}
+
 /// The image in a plane with this unit normal.
 #[inline(always)]
 pub fn reflect(a: Vector, normal: Vector) -> Vector {

@@ -19,6 +19,8 @@ use std::path::Path;
 const CELLS_PER_WALL_FACE: f64 = 10.0;
 /// A mesh that is to fit into the memory gets cells up to so many times their usual size.
 const COARSEST: f64 = 3.0;
+/// `[accuracy]` solves on eight times the cells.
+const ROOM_TO_HALVE: f64 = 10.0;
 const MOST_ATTEMPTS: usize = 3;
 
 pub struct BodyMesh {
@@ -139,6 +141,7 @@ impl BodyMesh {
         );
         // A 2-D mesh is small, and the user's own size stands.
         let may_coarsen = extents.len() == 3 && wishes.cell_size.is_none();
+        let room = tables.accuracy.target.map_or(1.0, |_| ROOM_TO_HALVE);
         let most_cells = may_coarsen.then(|| most_cells(tables.duplicate(), cuts, machine));
         Some(BodyMesh {
             figure,
@@ -146,7 +149,7 @@ impl BodyMesh {
             length,
             has_own_length,
             names,
-            most_cells: most_cells.flatten().unwrap_or(f64::INFINITY),
+            most_cells: most_cells.flatten().unwrap_or(f64::INFINITY) / room,
             signature: format!(
                 "$Origin\nugks-mpi {:08x}\n$EndOrigin\n",
                 checksum.finalize()

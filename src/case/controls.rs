@@ -53,6 +53,9 @@ pub fn controls(case: &CaseTable, time_unit: f64) -> Controls {
             "key `end_time` or `steps`, which a {kind} run needs"
         ));
     }
+    if kind.is_some() && !is_steady && case.accuracy.target.is_some() {
+        case.accuracy.refuse("only a steady run can refine itself; remove this table, or set solver.kind = \"steady\"");
+    }
     let snapshots = solver.end_time.number() / output.interval.number();
     if snapshots > MOST_SNAPSHOTS {
         let message = format!("gives {snapshots:.1e} snapshots, and the limit is {MOST_SNAPSHOTS}");
@@ -98,6 +101,8 @@ pub fn velocities(table: &VelocityTable) -> VelocityRequest {
             let resolution = match *table.resolution {
                 Some(Fineness::Coarse) => Resolution::Coarse,
                 Some(Fineness::Fine) => Resolution::Fine,
+                Some(Fineness::Finer) => Resolution::Finer,
+                Some(Fineness::Finest) => Resolution::Finest,
                 Some(Fineness::Normal) | None => Resolution::Normal,
             };
             return VelocityRequest::Automatic(resolution, Edition::default());

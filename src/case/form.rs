@@ -76,7 +76,7 @@ pub struct Selector {
 /// Defines enums of the words that keys may have, each with its `FORM`.
 macro_rules! words {
     ($($name:ident { $($variant:ident = $word:literal),* })*) => {$(
-        #[derive(Clone, Copy, PartialEq, Deserialize)]
+        #[derive(Clone, Copy, PartialEq, serde::Serialize, Deserialize)]
         pub enum $name { $(#[serde(rename = $word)] $variant),* }
 
         impl $name {

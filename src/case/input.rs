@@ -126,7 +126,9 @@ fn plain(node: &Item, form: &Form) -> Option<toml::Value> {
         vec![name.as_str().into(), node.as_number().into()]
     };
     let entry = |node: &Item| match (form, node.as_text()) {
-        (Form::List(Form::Formula(_) | Form::Text, ..), Some(text)) => toml::Value::from(text),
+        (Form::List(Form::Formula(_) | Form::Text | Form::Word(_), ..), Some(text)) => {
+            toml::Value::from(text)
+        }
         _ => node.as_number().into(),
     };
     Some(match &node.value {

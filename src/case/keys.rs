@@ -71,7 +71,8 @@ words! {
     WallModel { Maxwell = "maxwell", Cll = "cll" }
     InitialKind { Uniform = "uniform", Shock = "shock", Split = "split", Mixture = "mixture", File = "file" }
     VelocityKind { Automatic = "automatic", Uniform = "uniform", NewtonCotes = "newton-cotes", Hermite = "hermite", HalfHermite = "half-hermite", File = "file" }
-    Fineness { Coarse = "coarse", Normal = "normal", Fine = "fine" }
+    Fineness { Coarse = "coarse", Normal = "normal", Fine = "fine", Finer = "finer", Finest = "finest" }
+    LoadName { Drag = "drag_coefficient", Lift = "lift_coefficient", Force = "force", Moment = "moment", Heat = "heat", PeakHeatFlux = "peak_heat_flux", MassFlow = "mass_flow" }
     SolverKind { Steady = "steady", Transient = "transient", Particles = "particles" }
     KernelName { Pullin = "pullin", BorgnakkeLarsen = "borgnakke-larsen" }
     PullinRule { Equipartition = "equipartition", Equal = "equal" }
@@ -91,6 +92,7 @@ tables! {
         force: Placed<ForceTable> = Table(ForceTable::FORM), "A body force.", or(EmptyTable);
         velocity_space: Placed<VelocityTable> = Table(VelocityTable::FORM), "The discrete molecular velocities.", or(EmptyTable);
         solver: Placed<SolverTable> = Table(SolverTable::FORM), "What to compute, and when to stop.", or(EmptyTable);
+        accuracy: Placed<AccuracyTable> = Table(AccuracyTable::FORM), "Refines a steady run until its loads are known to a given share.";
         output: Placed<OutputTable> = Table(OutputTable::FORM), "Units, snapshots, lines and distributions.", or(EmptyTable);
         checkpoint: Placed<CheckpointTable> = Table(CheckpointTable::FORM), "When the whole state is saved.", or(EmptyTable);
         compare: Tables<CompareTable> = List(&Table(CompareTable::FORM), 0, 100), "Your own data, to set against an output table.";
@@ -285,6 +287,15 @@ tables! {
         pullin: Entry<PullinRule> = PullinRule::FORM, "How the Pullin kernel's φ and ψ follow from the collision number.", or(IsWord("equipartition"));
         particles: Entry<u64> = Count(2, 1_000_000_000), "The number of particles.", or(Is(1e5));
         seed: Entry<u64> = Count(0, i64::MAX), "The seed of the random numbers.", or(Is(1.0));
+    }
+
+    AccuracyTable: None,
+    [] {
+        target: Entry<f64> = Number(from(1e-5, 0.5)), "The uncertainty to reach, as a share of each load.", or(Is(0.01));
+        loads: Entry<Vec<NumberOr<LoadName>>> = List(&LoadName::FORM, 1, 7), "The loads that must meet the target, each against its own size. Default: all that matter in the flow.";
+        far_field: Entry<bool> = Flag, "Whether a free stream stands for gas without end, and may be moved outward. Default: true.";
+        max_minutes: Entry<f64> = Number(from(0.0, 1e9).of(&dim::MINUTES)), "The wall-clock minutes after which to refine no further.", or(Is(60.0));
+        max_memory_gb: Entry<f64> = POSITIVE, "The memory that all ranks together may use for refining, in GB. Default: what the machines have.";
     }
 
     OutputTable: None,

@@ -1,6 +1,7 @@
 //! Reading the case and all its files, and refusing all that can be refused before a run. The root rank does it, and
 //! the others help with the mesh.
 
+use super::accuracy::{self, Accuracy};
 use super::bodies::BodyMesh;
 use super::input::{Entry, Placed};
 use super::keys::{CaseTable, MeshKind};
@@ -42,6 +43,27 @@ pub struct Opened {
     warning: Option<String>,
     stored: Option<Identity>,
     pub body: Option<Rc<BodyMesh>>,
+}
+
+impl Opened {
+    /// `text` and `settings` are those that it was opened with.
+    pub fn accuracy(&self, text: &str, settings: &[String]) -> Option<Accuracy> {
+        Accuracy::of(&self.tables, text, settings)
+    }
+
+    /// The mesh that the case asks for.
+    pub fn into_mesh(mut self, machine: &Machine) -> Result<Mesh, String> {
+        let mesh = self.request.build_alone(&mut self.tables, machine);
+        mesh.ok_or_else(|| failure(self.tables))
+    }
+
+    /// The same case on another mesh with the same boundaries.
+    pub fn on(self, mesh: Rc<Mesh>) -> Opened {
+        Opened {
+            request: meshes::Request::Refined(Some(mesh)),
+            ..self
+        }
+    }
 }
 
 /// What each rank has of the mesh.
@@ -177,6 +199,7 @@ fn settle(
         );
         requests::check_places(&case.tables.output, census.bounds, mesh.dimensions, length);
         requests::check_tables(&case.tables, &case.settings, mesh);
+        accuracy::check_loads(&case.tables, &case.settings);
         fit(&mut case, mesh, &census, &middles)?;
         Ok::<_, String>(Loaded {
             warnings: warnings(&case, &census),

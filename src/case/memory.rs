@@ -60,7 +60,7 @@ impl Machine {
         self.bytes.min(self.bytes_per_process)
     }
 
-    pub(super) fn for_all_ranks(&self) -> f64 {
+    pub fn for_all_ranks(&self) -> f64 {
         self.ranks as f64
             * self
                 .bytes_per_process

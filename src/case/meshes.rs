@@ -22,6 +22,8 @@ pub enum Request {
     Body(#[serde(skip)] Option<Rc<BodyMesh>>),
     /// With the scale of its lengths.
     File(f64),
+    /// One that `[accuracy]` has made. Only the root has it.
+    Refined(#[serde(skip)] Option<Rc<Mesh>>),
 }
 
 /// None after a mistake, and for a body, which has `BodyMesh::plan`. So many ranks are there to make the mesh.
@@ -184,7 +186,7 @@ impl Request {
     fn is_large(&self, path: Option<&Path>) -> bool {
         match self {
             Request::Generated(generator) => generator.cells() > MOST_CELLS_FOR_ONE_RANK as f64,
-            Request::Body(_) => false,
+            Request::Body(_) | Request::Refined(_) => false,
             Request::File(_) => (path.and_then(|path| path.metadata().ok()))
                 .is_some_and(|file| file.is_file() && file.len() > LARGE_FILE_BYTES),
         }
@@ -198,7 +200,7 @@ impl Request {
         world: &World,
     ) -> Option<Slab> {
         let slab = match self {
-            Request::Body(_) => None,
+            Request::Body(_) | Request::Refined(_) => None,
             Request::Generated(generator) => Slab::generate(generator, world),
             Request::File(scale) => {
                 let path = table.map(|table| Path::new(table.file.text()));
@@ -212,7 +214,7 @@ impl Request {
         }
     }
 
-    fn build_alone(&self, case: &mut CaseTable, machine: &Machine) -> Option<Mesh> {
+    pub fn build_alone(&self, case: &mut CaseTable, machine: &Machine) -> Option<Mesh> {
         let (table, memory) = (&case.mesh, machine.for_one_rank() as u64);
         let mut mesh = match self {
             Request::Body(body) => body.as_ref()?.build(table, machine),
@@ -227,6 +229,7 @@ impl Request {
                     .map_err(|invalid| refuse(table, &invalid))
                     .ok()
             }
+            Request::Refined(mesh) => mesh.as_deref().cloned(),
             Request::File(scale) => {
                 // A table whose kind is mistaken has been refused for that, and should not be again.
                 let is_wall = |kind| matches!(kind, Some(BoundaryName::Wall) | None);

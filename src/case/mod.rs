@@ -5,6 +5,7 @@
 //! writes the defaults that depend on other keys back into the tree. So the tree, printed, is the resolved case, and
 //! the other ranks get just that.
 
+mod accuracy;
 mod advice;
 mod alone;
 mod bodies;
@@ -38,6 +39,7 @@ mod tree;
 mod validate;
 mod walls;
 
+pub use accuracy::{Accuracy, LoadName, RESOLUTIONS};
 pub use alone::{Sample, gas_alone};
 pub use controls::{Controls, Goal};
 pub use load::{Divided, Loaded, Opened, load, open};

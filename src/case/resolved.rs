@@ -183,6 +183,11 @@ impl Case {
         }
     }
 
+    /// Whether it has an `[accuracy]` table.
+    pub fn refines(&self) -> bool {
+        self.tables.accuracy.target.is_some()
+    }
+
     /// A time in reference units, in seconds.
     pub fn seconds(&self, time: f64) -> f64 {
         time * self.settings.units.length / self.settings.units.speed

@@ -26,7 +26,7 @@ pub fn block(cells: &[usize], stretch: f64, triangles: bool) -> Mesh {
     generated(Generator::Box { axes, triangles })
 }
 
-fn body(around: usize, portion: Portion, triangles: bool) -> Body {
+pub fn body(around: usize, portion: Portion, triangles: bool) -> Body {
     Body {
         radius: 0.5,
         outer_radius: 3.0,

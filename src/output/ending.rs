@@ -12,7 +12,7 @@ use super::table::Table;
 use super::units::Quantity;
 use super::unsettled::{BoundarySummary, Unsettled};
 use super::{compare, draft, samples, whole_body};
-use crate::mesh::{Locator, Mesh};
+use crate::mesh::{Beyond, Locator, Mesh};
 use crate::solver::{BoundaryTotal, Driver, FaceFlux};
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -88,6 +88,15 @@ impl Ending<'_> {
             .transpose()?;
         let bodies = whole_body::of_boundaries(settings, mesh);
         let slugs = settings.boundary_slugs();
+        let peak = |boundary: usize| {
+            let is_own = |flux: &&FaceFlux| {
+                mesh.faces[flux.face as usize].beyond == Beyond::Boundary(boundary as u32)
+            };
+            let all = self.fluxes.iter().filter(is_own).map(|flux| flux.heat);
+            let peak = all.max_by(|a, b| a.abs().total_cmp(&b.abs()).then(a.total_cmp(b)))?;
+            Some(peak * settings.units.factor(Quantity::HeatFlux))
+                .filter(|_| settings.is_wall(boundary))
+        };
         let of_boundary = |(index, (total, opening)): (usize, _)| {
             let (body, named) = (&bodies[index], (index, slugs[index].as_str()));
             let loads = BoundarySummary {
@@ -95,6 +104,7 @@ impl Ending<'_> {
                     .and_then(|rows| Unsettled::new(rows, settings, named, body)),
                 loads: Loads::new(settings, index, total, Some(body)),
                 opening,
+                peak_heat_flux: peak(index),
             };
             (settings.boundaries[index].0.as_str(), loads)
         };

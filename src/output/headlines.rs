@@ -29,6 +29,17 @@ pub struct Load {
     pub band: Option<[f64; 3]>,
 }
 
+impl Load {
+    /// Its value times a factor, and any uncertainty.
+    pub fn in_figures(&self, factor: f64) -> String {
+        let value = rounded(factor * self.value, 5);
+        match self.uncertainty {
+            Some(uncertainty) => format!("{value} ± {}", rounded(factor * uncertainty, 2)),
+            None => value,
+        }
+    }
+}
+
 /// Walls first, then the openings, and last the conductance between those.
 pub fn headlines(summary: &Value) -> Vec<Headline> {
     let dimensions = space_dimensions(summary);
@@ -55,7 +66,7 @@ fn conductance(entry: &Value, dimensions: usize) -> Option<Headline> {
             label: "conductance".into(),
             quantity: Quantity::Conductance(dimensions),
             value: entry["value"].as_f64()?,
-            uncertainty: entry["uncertainty"].as_f64(),
+            uncertainty: entry["uncertainty"]["value"].as_f64(),
             band: None,
         }],
         window: None,
@@ -136,6 +147,14 @@ fn headline(name: &str, loads: &Value, dimensions: usize, is_round: bool) -> Hea
         picked.extend(torque.filter(|torque| is_round && torque.value != 0.0));
         picked.extend(heat);
     }
+    if dimensions > 1 {
+        picked.extend(load(
+            "/peak_heat_flux",
+            "peak heat flux",
+            Quantity::HeatFlux,
+            1.0,
+        ));
+    }
     if loads["kind"] == "wall" && loads["mass_flow"] != 0.0 {
         picked.extend(flows(copies.unwrap_or(1.0)));
     }
@@ -201,12 +220,12 @@ pub fn loads_in_words(folder: &Path) -> Option<String> {
             text += &format!(", unsettled over iterations {first} to {last}");
         }
         for load in &headline.loads {
-            let value = with_symbol(rounded(load.value, 5), load.quantity, system);
+            let value = with_symbol(load.in_figures(1.0), load.quantity, system);
             text += &format!("\n    {:<21} {value}", load.label);
             if let Some((factor, unit)) =
                 customary(load.quantity).filter(|_| system == UnitSystem::Si)
             {
-                text += &format!(" = {} {unit}", rounded(factor * load.value, 5));
+                text += &format!(" = {} {unit}", load.in_figures(factor));
             }
             if let Some([mean, min, max]) = load.band.map(|band| band.map(|v| rounded(v, 5))) {
                 text += &format!("; mean {mean}, from {min} to {max}");

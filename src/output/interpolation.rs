@@ -1,8 +1,8 @@
 //! Values at any place, from those at the middles of a grid's cells.
 
-use super::nearest::Nearest;
 use super::vtkhdf::VtkGrid;
 use crate::dense;
+use crate::mesh::Nearest;
 use crate::vector::{Vector, add_scaled, dot, scale, sub};
 
 pub struct Interpolation<'a> {

@@ -53,7 +53,7 @@ pub struct LoadCoefficients {
 }
 
 impl Settings {
-    pub(super) fn has_free_stream(&self) -> bool {
+    pub fn has_free_stream(&self) -> bool {
         let is_stream = |(_, kind): &(String, Boundary)| kind.describe().holds(Holds::Stream);
         vector::norm(self.reference.velocity) > 0.0 && self.boundaries.iter().any(is_stream)
     }

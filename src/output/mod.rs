@@ -20,7 +20,7 @@ mod history;
 mod identity;
 mod interpolation;
 mod loads;
-mod nearest;
+
 mod report;
 mod samples;
 mod series;
@@ -39,7 +39,7 @@ mod writer;
 
 pub use draft::{discard_drafts_in, results_in, write_atomically};
 pub use error::Error;
-pub use files::{BODY_MESH, CHECKPOINT, REPORT, SUMMARY};
+pub use files::{BODY_MESH, CHECKPOINT, FIELDS_FILE, REPORT, SUMMARY};
 pub use foresight::check_columns;
 pub use guess::{Precedent, read_guess};
 pub use headlines::{loads_in_words, rounded};

@@ -226,8 +226,12 @@ fn loads(summary: &Value) -> Vec<(String, f64)> {
     for (slug, loads) in named {
         flatten([loads, &loads["uncertainty"]], "", slug, &mut all);
     }
-    all.extend(
-        (summary["conductance"]["value"].as_f64()).map(|value| ("conductance".into(), value)),
+    let conductance = &summary["conductance"];
+    flatten(
+        [&conductance["value"], &conductance["uncertainty"]["value"]],
+        "conductance",
+        "",
+        &mut all,
     );
     all
 }

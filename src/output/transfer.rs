@@ -3,12 +3,12 @@
 use super::error::{InFile, Result};
 use super::fields::{Field, MOLE_FRACTION};
 use super::files::FIELDS_FILE;
-use super::nearest::Nearest;
 use super::settings::Settings;
 use super::snapshot::{Snapshot, SnapshotFile};
 use super::units::Quantity;
 use crate::gas::{Composition, Mixture};
 use crate::kinetic::layout::{MODES, R, ROTATION, TRANSLATION, VIBRATION};
+use crate::mesh::Nearest;
 use crate::solver::State;
 use crate::vector::{self, Vector};
 use std::array::from_fn;

@@ -15,6 +15,9 @@ pub struct BoundarySummary {
     pub loads: Loads,
     #[serde(flatten)]
     pub opening: Option<OpeningSummary>,
+    /// Of a wall: the heat flux of the face where that is greatest in size.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub peak_heat_flux: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub unsettled: Option<Unsettled>,
 }

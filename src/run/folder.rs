@@ -6,7 +6,9 @@ use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-const CASE: &str = "case.toml";
+pub const CASE: &str = "case.toml";
+/// Where `[accuracy]` keeps what it needs between its solves.
+pub const SHELF: &str = ".accuracy";
 const LOCK: &str = ".lock";
 /// Tells a batch script that the run has work left, and may be ended without loss.
 const STOPPED: &str = ".stopped";
@@ -30,6 +32,8 @@ pub struct Folder {
     /// The system releases the lock however the process ends.
     _lock: File,
     pub resumes: bool,
+    /// Whether the run is one of the solves of `[accuracy]`.
+    is_for_trial: bool,
 }
 
 impl Folder {
@@ -65,7 +69,7 @@ impl Folder {
                 case.display()
             ));
         }
-        if earlier == Earlier::Refuse && !results.is_empty() {
+        if earlier == Earlier::Refuse && (!results.is_empty() || path.join(SHELF).exists()) {
             return refuse(format!(
                 "{} holds earlier results; use --resume to go on from them, --overwrite to replace them, or another --output",
                 path.display()
@@ -75,12 +79,14 @@ impl Folder {
             path: path.to_owned(),
             _lock: lock,
             resumes: earlier == Earlier::Resume && path.join(CHECKPOINT).exists(),
+            is_for_trial: false,
         })
     }
 
     /// Whether the folder holds the summary of this very case.
     pub fn has_results_of(&self, resolved: &str) -> bool {
-        self.path.join(SUMMARY).exists()
+        !self.is_for_trial
+            && self.path.join(SUMMARY).exists()
             && fs::read_to_string(self.path.join(CASE)).is_ok_and(|text| text == resolved)
     }
 
@@ -89,14 +95,21 @@ impl Folder {
         self.tidy()?;
         if self.resumes {
             remove(&self.path.join(SUMMARY))?;
-        } else {
+        } else if !self.is_for_trial {
             self.clear()?;
         }
         output::write_atomically(&self.path.join(CASE), resolved.as_bytes())
     }
 
-    /// Removes all results. The checkpoint goes first, so that a kill here cannot leave it without its history.
+    /// Removes all that earlier runs have left.
     pub fn clear(&self) -> Result<(), Error> {
+        self.remove_shelf()?;
+        self.remove_results()
+    }
+
+    pub fn remove_results(&self) -> Result<(), Error> {
+        self.tidy()?;
+        // The checkpoint goes first, so that a kill here cannot leave it without its history.
         remove(&self.path.join(CHECKPOINT))?;
         (output::results_in(&self.path).iter()).try_for_each(|file| remove(file))
     }
@@ -104,6 +117,22 @@ impl Folder {
     /// So that a resumed run has the very same mesh of its body, whatever Gmsh and memory it finds.
     pub fn keep_mesh(&self, text: &str) -> Result<(), Error> {
         output::write_atomically(&self.path.join(BODY_MESH), text.as_bytes())
+    }
+
+    pub fn remove_shelf(&self) -> Result<(), Error> {
+        let shelf = self.path.join(SHELF);
+        removed(&shelf, fs::remove_dir_all(&shelf))
+    }
+
+    /// For a solve of `[accuracy]`. A checkpoint is that solve's own if it `has_begun`.
+    pub fn ready_for_trial(&mut self, has_begun: bool) -> Result<(), Error> {
+        self.is_for_trial = true;
+        self.resumes = has_begun && self.path.join(CHECKPOINT).exists();
+        if self.resumes {
+            Ok(())
+        } else {
+            self.remove_results()
+        }
     }
 
     /// Removes what the last launch has left unfinished.
@@ -143,7 +172,11 @@ impl Folder {
 }
 
 fn remove(file: &Path) -> Result<(), Error> {
-    match fs::remove_file(file) {
+    removed(file, fs::remove_file(file))
+}
+
+fn removed(file: &Path, outcome: std::io::Result<()>) -> Result<(), Error> {
+    match outcome {
         Err(error) if error.kind() != std::io::ErrorKind::NotFound => Err(Error::Failed(format!(
             "cannot replace {}: {error}",
             file.display()

@@ -62,7 +62,7 @@ impl March<'_> {
         if self.counters.iterations == 0 {
             self.record_start()?;
         }
-        let mut progress = Progress::new();
+        let mut progress = Progress::new(self.case.refines());
         while self.ending().is_none() {
             if let Err(divergence) = self.advance()? {
                 return Ok(Err(divergence));

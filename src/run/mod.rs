@@ -1,24 +1,27 @@
 //! A run from its case file to its report.
 
 mod account;
+mod accuracy;
 mod doubts;
 mod folder;
+mod launch;
 mod march;
 mod progress;
 mod schedule;
 mod stages;
 mod sweep;
+mod trial;
 mod warm_start;
 mod watch;
 
 pub use folder::Earlier;
 pub use sweep::sweep;
 
-use crate::case::{self, Case, Divided, Loaded, Machine, Opened};
-use crate::output::{CHECKPOINT, Error, Precedent, Status, check_hints, checkpoint};
+use crate::case::{self, Divided, Loaded, Machine, Opened};
+use crate::output::{Error, Precedent, Status, check_hints};
 use crate::parallel::{Session, Share, World};
 use crate::solver::Driver;
-use folder::Folder;
+use launch::Launch;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -80,7 +83,7 @@ impl Simulation {
     pub fn check(&self, ranks: usize) -> Result<String, Error> {
         // The ranks may be meant for other machines, so only one of them has to fit on this one.
         let machine = Machine::here(ranks, 1);
-        let opened = self.open(None, &machine, 1)?;
+        let opened = self.open(&machine, 1)?;
         let (Divided { slab, owners }, loaded) =
             case::load(Some(opened), &machine, &World::alone()).map_err(Error::Refused)?;
         let (mut loaded, partition) = (
@@ -125,77 +128,58 @@ impl Simulation {
     /// A run that diverges writes its last good fields, and gives [`Error::Failed`].
     pub fn run(&self, session: &Session) -> Result<Status, Error> {
         let (launched, world) = (Instant::now(), &session.world());
-        let machine = Machine::here(world.size(), world.ranks_on_node());
-        let open = || {
-            let stored = (self.earlier == Earlier::Resume)
-                .then(|| checkpoint::stored_identity(&self.output.join(CHECKPOINT)));
-            self.open(stored.flatten(), &machine, world.size())
-        };
-        let opened = world.agree(world.is_root().then(open).transpose())?;
-        let (Divided { mut slab, owners }, mut loaded) =
-            case::load(opened, &machine, world).map_err(Error::Refused)?;
-        let (part, share) = slab.part(&owners, world);
-        drop(owners);
-        slab.keep_only_nodes();
-        case::release_memory();
-        let shares = world.gather(&[share]);
-        let prepare = |loaded: &mut Loaded| {
-            loaded.reckon(&shares, &machine).map_err(Error::Refused)?;
-            self.claim_folder(loaded, world)
-        };
-        let folder = world.agree(loaded.as_mut().map(prepare).transpose())?;
-        world.agree(folder::require_in_sight(&self.output, world.rank()))?;
-        let (loaded, folder) = (loaded.as_ref(), folder.as_ref());
-        let outline = world.broadcast(loaded.map(|loaded| loaded.case.outline()));
-        let case = match loaded {
-            Some(loaded) => &loaded.case,
-            None => &Case::from_outline(outline),
-        };
-        let stages = stages::Stages {
-            case,
-            part: &part,
-            slab: &slab,
-            world,
-            loaded,
-            folder,
-            path: &self.output,
+        let text = world.agree(world.is_root().then(|| self.text()).transpose())?;
+        let launch = Launch {
+            case_file: &self.case,
+            text: text.unwrap_or_default(),
+            settings: &self.settings,
+            output: &self.output,
+            earlier: self.earlier,
             precedents: &self.precedents,
             stop: &self.stop,
+            world,
+            machine: Machine::here(world.size(), world.ranks_on_node()),
             launched,
         };
-        stages.run()
-    }
-
-    fn open(
-        &self,
-        stored: Option<checkpoint::Identity>,
-        machine: &Machine,
-        ranks: usize,
-    ) -> Result<Opened, Error> {
-        check_hints()?;
-        let text = crate::text::read(&self.case).map_err(Error::Refused)?;
-        let opened = case::open(&text, &self.case, &self.settings, stored, machine, ranks)
-            .map_err(Error::Refused)?;
-        let body = opened
-            .body
+        let opened = world.agree(
+            world
+                .is_root()
+                .then(|| launch.open(&[], launch.resumes()))
+                .transpose(),
+        )?;
+        let accuracy = opened
             .as_ref()
-            .filter(|_| self.earlier == Earlier::Resume);
-        body.inspect(|body| body.recall(&self.output));
-        Ok(opened)
+            .and_then(|opened| opened.accuracy(&launch.text, &self.settings));
+        if world.on_root(|| accuracy.is_some()) {
+            return accuracy::run(&launch, opened.zip(accuracy));
+        }
+        let prepared = launch.prepare(opened)?;
+        let claim = |loaded: &Loaded| {
+            launch
+                .claim(&loaded.inputs)
+                .inspect(|_| launch.introduce(loaded))
+        };
+        let folder = world.agree(prepared.loaded.as_ref().map(claim).transpose())?;
+        prepared.with_stages(&launch, folder.as_ref(), &self.precedents, |stages| {
+            stages.run()
+        })
     }
 
-    /// And tells of the case.
-    fn claim_folder(&self, loaded: &Loaded, world: &World) -> Result<Folder, Error> {
-        let folder = Folder::claim(&self.output, self.earlier, &self.case, &loaded.inputs)?;
-        log::info!("{}", account::describe(loaded, world.size()));
-        loaded
-            .case
-            .notes()
-            .iter()
-            .for_each(|note| log::info!("note: {note}"));
-        for warning in &loaded.warnings {
-            log::warn!("{warning}");
-        }
-        Ok(folder)
+    /// As it is before any checkpoint is read.
+    fn open(&self, machine: &Machine, ranks: usize) -> Result<Opened, Error> {
+        case::open(
+            &self.text()?,
+            &self.case,
+            &self.settings,
+            None,
+            machine,
+            ranks,
+        )
+        .map_err(Error::Refused)
+    }
+
+    fn text(&self) -> Result<String, Error> {
+        check_hints()?;
+        crate::text::read(&self.case).map_err(Error::Refused)
     }
 }

@@ -4,6 +4,7 @@ use std::io::{IsTerminal, Write};
 use std::time::Instant;
 
 const REDRAW_SECONDS: f64 = 0.1;
+const PATIENCE_SECONDS: f64 = 10.0;
 const LOG_SECONDS: std::ops::RangeInclusive<f64> = 2.0..=60.0;
 
 pub struct Progress {
@@ -17,11 +18,12 @@ pub struct Progress {
 }
 
 impl Progress {
-    pub fn new() -> Progress {
+    /// One that `waits` shows nothing of a short run.
+    pub fn new(waits: bool) -> Progress {
         Progress {
             started: Instant::now(),
             first: None,
-            due: 0.0,
+            due: if waits { PATIENCE_SECONDS } else { 0.0 },
             in_place: std::io::stderr().is_terminal(),
             drawn: false,
         }

@@ -50,6 +50,19 @@ pub fn time_step_alone(case: &Case, whole: &Slab) -> Result<f64, Error> {
 
 impl Stages<'_> {
     pub fn run(&self) -> Result<Status, Error> {
+        self.march(None, Ok, |march, ending, clock| {
+            self.conclude(march, ending, clock)
+        })
+    }
+
+    /// Marches until the end, or until the launch is `deadline` seconds old, and hands over to `then`. If the folder has
+    /// the results already, their status goes to `done`.
+    pub fn march<T>(
+        &self,
+        deadline: Option<f64>,
+        done: impl FnOnce(Status) -> Result<T, Error>,
+        then: impl FnOnce(March, Result<Status, Divergence>, &Clock) -> Result<T, Error>,
+    ) -> Result<T, Error> {
         let (case, part, world, path) = (self.case, self.part, self.world, self.path);
         let starting = Instant::now();
         let mut flow = start(case, part, world);
@@ -82,7 +95,7 @@ impl Stages<'_> {
                 path.display()
             );
             self.print_loads();
-            return Ok(ended.status);
+            return done(ended.status);
         }
         if resumes {
             let unit = time_step.map_or("iterations", |_| "steps");
@@ -109,7 +122,7 @@ impl Stages<'_> {
             residuals: None,
         };
         let clock = Clock::after_set_up(self.launched, counters.solve_seconds);
-        let watch = || Watch::new(&case.controls, self.stop, self.launched);
+        let watch = || Watch::new(&case.controls, self.stop, self.launched).until(deadline);
         let mut ending = march.run(watch())?;
         if is_warm && ending.is_err() {
             log::info!("the guess has led astray, so the run starts again from its initial state");
@@ -118,7 +131,7 @@ impl Stages<'_> {
             march.flow = start(case, part, world);
             ending = march.run(watch())?;
         }
-        self.conclude(march, ending, &clock)
+        then(march, ending, &clock)
     }
 
     fn in_folder(&self, job: impl FnOnce(&Folder) -> Result<(), Error>) -> Result<(), Error> {
@@ -126,7 +139,7 @@ impl Stages<'_> {
     }
 
     /// Closes the history, and writes the last checkpoint unless the run diverged.
-    fn secure(&self, march: &mut March, status: Status) -> Result<(), Error> {
+    pub fn secure(&self, march: &mut March, status: Status) -> Result<(), Error> {
         let marks = march.close_history();
         if status == Status::Diverged {
             return marks.map(drop);
@@ -152,7 +165,7 @@ impl Stages<'_> {
 
     /// The job may have only moments left, so the checkpoint comes first, then the results, and last the report.
     /// If the checkpoint cannot be written, the results are still tried.
-    fn conclude(
+    pub fn conclude(
         &self,
         mut march: March,
         ending: Result<Status, Divergence>,
@@ -230,7 +243,7 @@ impl Stages<'_> {
         }
     }
 
-    fn outcome(&self, march: &mut March, status: Status, clock: &Clock) -> RunOutcome {
+    pub fn outcome(&self, march: &mut March, status: Status, clock: &Clock) -> RunOutcome {
         let counters = march.counters;
         let mut warnings = self.warnings().to_vec();
         warnings.extend(march.flow.warnings());

@@ -18,6 +18,8 @@ pub enum Due {
 pub struct Watch<'a> {
     controls: &'a Controls,
     stop: &'a AtomicBool,
+    /// The age of the launch at which to stop, in seconds.
+    limit: f64,
     launched: Instant,
     looked: Instant,
     saved: Instant,
@@ -30,12 +32,18 @@ impl<'a> Watch<'a> {
         Watch {
             controls,
             stop,
+            limit: controls.stop_after_seconds.unwrap_or(f64::INFINITY),
             launched,
             looked: Instant::now(),
             saved: Instant::now(),
             stride: 1,
             steps: 0,
         }
+    }
+
+    pub fn until(mut self, deadline: Option<f64>) -> Self {
+        self.limit = deadline.map_or(self.limit, |deadline| deadline.min(self.limit));
+        self
     }
 
     /// Collective. Counts a step; gives all ranks the same verdict when it is time for one.
@@ -53,8 +61,8 @@ impl<'a> Watch<'a> {
         let stride = self.stride as f64;
         self.stride = (stride * SECONDS_BETWEEN_LOOKS / lap).clamp(1.0, 2.0 * stride) as u64;
         (self.steps, self.looked) = (0, Instant::now());
-        let limit = self.controls.stop_after_seconds.unwrap_or(f64::INFINITY);
-        Some(if asked > 0.0 || age >= limit {
+
+        Some(if asked > 0.0 || age >= self.limit {
             Due::Stop
         } else if unsaved >= self.controls.checkpoint_seconds {
             Due::Checkpoint

@@ -1,5 +1,6 @@
 //! End-to-end tests: the real binary, under real `mpirun`, writing real HDF5.
 
+mod accuracy;
 mod axisymmetric;
 mod bodies;
 mod build;

@@ -24,6 +24,8 @@ pub fn choose(
         Resolution::Coarse => ("coarse", 5e-3, 0.6),
         Resolution::Normal => ("normal", 5e-4, 1.0),
         Resolution::Fine => ("fine", 2e-5, 1.6),
+        Resolution::Finer => ("finer", 5e-6, 2.5),
+        Resolution::Finest => ("finest", 2e-6, 4.0),
     };
     // A weak flow is a small difference between Maxwellians, and needs them to a share of that difference.
     let tolerance = tolerance * demand.amplitude.clamp(0.01, 1.0);

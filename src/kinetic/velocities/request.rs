@@ -7,6 +7,8 @@ pub enum Resolution {
     Coarse,
     Normal,
     Fine,
+    Finer,
+    Finest,
 }
 
 /// The ways in which releases have chosen the automatic set. A checkpoint goes on with the set that it was written on,

@@ -18,7 +18,13 @@ pub fn leading(runs: &[Run]) -> Markup {
             values.row(run, runs, &[boundary, ("Loads of", &headline.scope)]);
             for load in &headline.loads {
                 let head = with_unit(&capitalised(&load.label), load.quantity, run.units.system);
-                values.number(&head, Some(number(load.value, 5)));
+                let spread = load
+                    .uncertainty
+                    .map(|spread| format!(" ± {}", number(spread, 2)));
+                values.number(
+                    &head,
+                    Some(number(load.value, 5) + &spread.unwrap_or_default()),
+                );
                 if let (Some(band), Some([first, last])) = (load.band, headline.window) {
                     let window = ("Iterations", &*format!("{first} to {last}"));
                     bands.row(run, runs, &[boundary, ("Unsettled load", &head), window]);

@@ -1,5 +1,6 @@
 //! `report.html`: one self-contained page, drawn from output folders alone.
 
+mod accuracy;
 mod axis;
 mod charts;
 mod loads;
@@ -68,7 +69,7 @@ fn draw(folders: &[&Path]) -> Result<(Markup, Vec<Section>)> {
 }
 
 fn sections(runs: &[Run]) -> Vec<Section> {
-    let mut sections = vec![tables::history(runs)];
+    let mut sections = vec![accuracy::convergence(runs), tables::history(runs)];
     sections.extend(maps::fields(runs));
     sections.push(views::walls(runs));
     sections.extend(tables::others(runs));

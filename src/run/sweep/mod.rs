@@ -87,7 +87,7 @@ impl Study<'_> {
         let world = &self.world;
         let machine = Machine::here(world.size(), world.ranks_on_node());
         let load = |point: usize| {
-            let open = || self.simulation(point).open(None, &machine, world.size());
+            let open = || self.simulation(point).open(&machine, world.size());
             let opened = world.agree(world.is_root().then(open).transpose())?;
             let (_, loaded) = case::load(opened, &machine, world).map_err(Error::Refused)?;
             Ok(loaded)
