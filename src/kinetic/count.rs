@@ -20,6 +20,7 @@ pub trait Count {
 }
 
 pub struct Single;
+/// Any number, one included.
 pub struct Several;
 
 impl Count for Single {
@@ -48,15 +49,23 @@ impl Count for Several {
         values.collect()
     }
 
+    #[inline(always)]
     fn collisions(mixture: &Mixture, prims: &[Primitive]) -> PerSpecies<Collisions> {
-        exchange::collisions(mixture, prims)
+        match prims {
+            [_] => Single::collisions(mixture, prims).into(),
+            _ => exchange::collisions(mixture, prims),
+        }
     }
 
+    #[inline(always)]
     fn relax(
         mixture: &Mixture,
         before: &[Primitive],
         span: Span,
     ) -> PerSpecies<(Primitive, Collisions)> {
-        joint::relax(mixture, before, span)
+        match before {
+            [_] => Single::relax(mixture, before, span).into(),
+            _ => joint::relax(mixture, before, span),
+        }
     }
 }

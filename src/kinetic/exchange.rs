@@ -28,18 +28,15 @@ pub fn frequencies(mixture: &Mixture, prims: &[Primitive]) -> Frequencies {
     mixture.frequencies(&PerSpecies::from_iter(prims.iter().map(population)))
 }
 
-/// How each species of a gas relaxes.
-#[inline(always)]
-pub fn collisions(mixture: &Mixture, prims: &[Primitive]) -> PerSpecies<Collisions> {
-    match prims {
-        [prim] => [Collisions::of(prim, &mixture.species[0])].into(),
-        _ => Encounters {
-            mixture,
-            prims,
-            frequencies: &frequencies(mixture, prims),
-        }
-        .collisions(),
+/// How each species of a mixture relaxes.
+pub(super) fn collisions(mixture: &Mixture, prims: &[Primitive]) -> PerSpecies<Collisions> {
+    let frequencies = &frequencies(mixture, prims);
+    Encounters {
+        mixture,
+        prims,
+        frequencies,
     }
+    .collisions()
 }
 
 /// Each mode's conductivity over the partial viscosity, for each species, if none diffuses.

@@ -1,7 +1,7 @@
 //! The implicit relaxation of all species together. The step may be far longer than the times in which they exchange
 //! momentum and energy, and must then leave the laws of Fick, Soret and Dufour.
 
-use super::collision::{self, Collisions, ModeResponse, Span, Target};
+use super::collision::{Collisions, ModeResponse, Span, Target};
 use super::exchange::{Encounters, OWN_HEAT_RATE, deviator, frequencies};
 use super::layout::{R, ROTATION, TRANSLATION, VIBRATION};
 use super::moments::Primitive;
@@ -14,21 +14,17 @@ const ROUNDS: usize = 2;
 
 /// Solves the moments of f = f* + (span/τ)(g − f) for each species, given those of f*. All densities, and the pressure
 /// of the whole gas, must be positive.
-#[inline(always)]
-pub fn relax(
+pub(super) fn relax(
     mixture: &Mixture,
     before: &[Primitive],
     span: Span,
 ) -> PerSpecies<(Primitive, Collisions)> {
-    match before {
-        [prim] => [collision::relax(prim, span, &mixture.species[0])].into(),
-        _ => JointStep {
-            mixture,
-            before,
-            span,
-        }
-        .solve(),
+    JointStep {
+        mixture,
+        before,
+        span,
     }
+    .solve()
 }
 
 /// That of the centre of mass.

@@ -12,6 +12,7 @@ pub mod joint;
 pub mod kernels;
 pub mod layout;
 pub mod moments;
+pub mod prefetch;
 pub mod reflection;
 pub mod rows;
 pub mod simd;

@@ -1,6 +1,7 @@
 //! The collisions of mixtures, and those that depend on speed, against what they must keep.
 
 use super::collision::{Collisions, Span, Target};
+use super::count::{Count, Several};
 use super::kernels::{Excess, SpeedLaw, kernels};
 use super::layout::{ENERGY, R};
 use super::moments::{Moments, Primitive};
@@ -8,7 +9,7 @@ use super::rows::Rows;
 use super::simd::InstructionSet;
 use super::velocities::VelocitySet;
 use super::velocities::tests::{GAS, demand};
-use super::{Rule, VelocityRequest, exchange, joint};
+use super::{Rule, VelocityRequest, exchange};
 use crate::gas::{
     BOLTZMANN, CrossSection, GasModel, Mixture, Model, Vibration, VibrationalRelaxation,
 };
@@ -91,9 +92,9 @@ proptest! {
     fn collisions_keep_the_momentum_and_the_energy_of_a_mixture(phase in 0.1..6.0, decades in -3.0..9.0_f64) {
         let mixture = mixture(&[-0.4, 4.0, 3.0, -40.0]);
         let before = Vec::from_iter((0..4).map(|a| stirred(&mixture, a, 0.5, phase + a as f64)));
-        let after = joint::relax(&mixture, &before, Span::uniform(10f64.powf(decades)));
+        let after = Several::relax(&mixture, &before, Span::uniform(10f64.powf(decades)));
         let mut totals = [[0.0; 2]; ENERGY + 1];
-        for (a, collisions) in exchange::collisions(&mixture, &before).iter().enumerate() {
+        for (a, collisions) in Several::collisions(&mixture, &before).iter().enumerate() {
             let gas = &mixture.species[a];
             let [old, new, target] = [before[a].moments(gas), after[a].0.moments(gas), Target::new(&before[a], collisions, gas).moments()];
             for (k, total) in totals.iter_mut().enumerate() {
@@ -109,8 +110,8 @@ proptest! {
     fn the_joint_relaxation_solves_its_equation(phase in 0.1..6.0, decades in -2.0..2.0_f64) {
         let (mixture, time) = (mixture(&[-0.4, 4.0, 3.0]), 10f64.powf(decades));
         let before = Vec::from_iter((0..3).map(|a| stirred(&mixture, a, 1e-4, phase + a as f64)));
-        let after = Vec::from_iter(joint::relax(&mixture, &before, Span::uniform(time)).iter().map(|each| each.0));
-        for (a, collisions) in exchange::collisions(&mixture, &after).iter().enumerate() {
+        let after = Vec::from_iter(Several::relax(&mixture, &before, Span::uniform(time)).iter().map(|each| each.0));
+        for (a, collisions) in Several::collisions(&mixture, &after).iter().enumerate() {
             let (gas, share) = (&mixture.species[a], time / (time + collisions.tau));
             let target = Target::new(&after[a], collisions, gas).moments();
             let wanted = before[a].moments(gas).blend(1.0 - share, &target, share);
@@ -123,7 +124,7 @@ proptest! {
         let mixture = mixture(&[4.0, 4.0]);
         let (gas, whole) = (&mixture.species[0], stirred(&mixture, 0, 0.5, phase));
         let parts = [share, 1.0 - share].map(|share| whole.moments(gas).blend(share, &Moments::default(), 0.0).primitive(gas));
-        let (alone, collisions) = (Collisions::of(&whole, gas), exchange::collisions(&mixture, &parts)[0]);
+        let (alone, collisions) = (Collisions::of(&whole, gas), Several::collisions(&mixture, &parts)[0]);
         prop_assert!((collisions.tau / alone.tau - 1.0).abs() < 1e-12);
         let targets = [Target::new(&parts[0], &collisions, gas), Target::new(&whole, &alone, gas).times(share)];
         prop_assert!(distance(&targets[0].moments(), &targets[1].moments()) < 1e-12);

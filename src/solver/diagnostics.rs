@@ -8,7 +8,7 @@ use super::cells::{CellState, Cells, Solution};
 use crate::gas::MOST_SPECIES;
 use crate::kinetic::collision::Target;
 use crate::kinetic::correction::quadrature_error;
-use crate::kinetic::exchange::collisions;
+use crate::kinetic::count::{Count, Several};
 use crate::kinetic::layout::{Conserved, ENERGY, MASS, momentum};
 use crate::kinetic::moments::Moments;
 use crate::mesh::{Beyond, Face};
@@ -304,7 +304,7 @@ pub fn warnings(
     for gas in (0..scheme.grid.owned).map(|cell| cells.at(cell)) {
         let prims = gas.prims();
         counts[2] += f64::from(
-            collisions(&kinetics.mixture, &prims)
+            Several::collisions(&kinetics.mixture, &prims)
                 .iter()
                 .any(|each| each.rates.floored),
         );

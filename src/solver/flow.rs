@@ -1,6 +1,6 @@
-//! A flow on one rank's part of the mesh: its start, its drivers and its stored state.
+//! A flow on one rank's part of the mesh: its start and its drivers.
 
-use super::cells::{CellState, Cells, Solution, complete};
+use super::cells::{CellState, Cells, Solution};
 use super::checks::{Checks, Doubt};
 use super::diagnostics;
 use super::fields;
@@ -8,17 +8,15 @@ use super::kinetics::Component;
 use super::results::*;
 use super::scheme::Scheme;
 use super::setup::{DEFAULT_CFL, Driver, Initial, Plan, Problem};
-use super::stacks::height;
 use super::state::Guess;
-use super::steady::{self, Control, Steady};
+use super::steady::{Control, Steady};
+use super::storage::Storage;
 use super::transient::{Transient, longest_step};
-use crate::kinetic::kernels::Visit;
 use crate::kinetic::layout::function_names;
 use crate::kinetic::moments::Moments;
-use crate::kinetic::rows::{HUGE_PAGE, Rows};
+use crate::kinetic::rows::Rows;
 use crate::kinetic::simd::InstructionSet;
-use crate::parallel::{Halo, Part, Share, Stopwatch, World};
-use std::cell::RefCell;
+use crate::parallel::{Halo, Part, Stopwatch, World};
 
 /// A flow on this rank's part of the mesh. A method is collective where it says so.
 pub trait Flow {
@@ -75,9 +73,7 @@ struct Solver {
     checks: Checks,
     control: Control,
     state_halo: Halo,
-    /// For each species, its `stored_places` and a plain row.
-    places: Vec<Vec<u32>>,
-    work: RefCell<Vec<Rows>>,
+    storage: Storage,
     time: f64,
     boundary_count: usize,
     reference_pressure: f64,
@@ -106,13 +102,7 @@ pub fn start(problem: &Problem, plan: &Plan, part: &Part, world: &World) -> Box<
         ))),
     };
     Box::new(Solver {
-        places: scheme
-            .kinetics
-            .components
-            .iter()
-            .map(stored_places)
-            .collect(),
-        work: RefCell::new(scheme.kinetics.rows(1)),
+        storage: Storage::new(&scheme.kinetics),
         scheme,
         solution,
         advance,
@@ -128,35 +118,6 @@ pub fn start(problem: &Problem, plan: &Plan, part: &Part, world: &World) -> Box<
         worked_seconds: 0.0,
         waited_seconds: 0.0,
     })
-}
-
-impl Plan {
-    /// The memory that the solver needs on a rank with this share of the mesh.
-    pub fn bytes_on_rank(&self, share: &Share) -> f64 {
-        // A pass holds a row for each face that it has begun and not finished: so many for each cell of its front.
-        const OPEN_FACES: f64 = 6.0;
-        // In 2-D it may go in strips, whose edges hold up to this share of a copy.
-        const STRIP_EDGES: f64 = 0.2;
-        // Faces on the rim stay open while the ghosts travel.
-        let open = (OPEN_FACES * share.front + 0.5 * share.sent)
-            .max(STRIP_EDGES * share.owned * f64::from(self.dimensions == 2));
-        let mut rows = share.owned + share.ghosts + share.sent + open;
-        let mut rest = (share.owned + share.ghosts)
-            * (550 * (1 + self.dimensions) * height(self.sets.len())) as f64;
-        if self.steady {
-            // The changes. About half of the ghosts have one, and half of it is sent and half received.
-            rows += share.owned + share.ghosts;
-            let groups: usize = self.sets.iter().map(|set| set.groups.len()).sum();
-            let macroscopic = steady::bytes_per_cell(
-                self.dimensions,
-                self.sets[0].flow_components(),
-                &self.modes,
-            );
-            rest += share.owned * (macroscopic + groups * size_of::<Visit>()) as f64;
-        }
-        // The large arrays are rounded up to whole pages.
-        rows * self.bytes_per_row() as f64 + rest + (2 * HUGE_PAGE * self.sets.len()) as f64
-    }
 }
 
 /// Collective. Rows are laid out by the vectors' width, so all ranks use the narrowest set of any.
@@ -240,15 +201,6 @@ fn initial_solution(problem: &Problem, plan: &Plan, part: &Part, scheme: &Scheme
         );
     }
     solution
-}
-
-/// The places in a species' row of the values that are stored, function by function, with their nodes.
-fn stored_places(component: &Component) -> Vec<u32> {
-    let layout = component.kernels.layout();
-    let of_function = |function| {
-        (component.set.real_nodes()).map(move |node| layout.index(node, function) as u32)
-    };
-    (0..layout.functions).flat_map(of_function).collect()
 }
 
 fn distribution(component: &Component, row: &[f64]) -> Distribution {
@@ -379,66 +331,17 @@ impl Flow for Solver {
     }
 
     fn state_width(&self) -> usize {
-        let of = |(each, places): (&Component, &Vec<u32>)| {
-            CellState::stored_places(each.gas.modes()).count() + places.len()
-        };
-        self.scheme
-            .kinetics
-            .components
-            .iter()
-            .zip(&self.places)
-            .map(of)
-            .sum::<usize>()
-            + Control::WIDTH
+        self.storage.width(&self.scheme.kinetics)
     }
 
-    /// The macroscopic state of each species, the `Control`, and the distribution of each species.
     fn store(&self, owned_cell: usize, state: &mut [f64]) {
-        let (components, mut rest) = (&self.scheme.kinetics.components, state.iter_mut());
-        let mut put = |value: f64| *rest.next().expect("a state has its width") = value;
-        for (component, cell) in components.iter().zip(self.solution.cells.at(owned_cell).0) {
-            let numbers: &[f64] = bytemuck::cast_slice(std::slice::from_ref(cell));
-            CellState::stored_places(component.gas.modes()).for_each(|place| put(numbers[place]));
-        }
-        self.control.stored().into_iter().for_each(&mut put);
-        let (mut rest, mut work) = (rest.into_slice(), self.work.borrow_mut());
-        for (a, (component, places)) in components.iter().zip(&self.places).enumerate() {
-            let row = component.plain(
-                self.solution.distributions[a].row(owned_cell),
-                work[a].all_mut(),
-            );
-            let own = rest
-                .split_off_mut(..places.len())
-                .expect("a state has its width");
-            own.iter_mut()
-                .zip(places)
-                .for_each(|(value, &place)| *value = row[place as usize]);
-        }
+        let (kinetics, solution) = (&self.scheme.kinetics, &self.solution);
+        (self.storage).store(kinetics, (solution, &self.control), owned_cell, state);
     }
 
     fn restore(&mut self, owned_cell: usize, state: &[f64]) {
-        let (kinetics, mut rest) = (&self.scheme.kinetics, state.iter());
-        let mut take = || *rest.next().expect("a state has its width");
-        let stack = self.solution.cells.at_mut(owned_cell);
-        for (component, cell) in kinetics.components.iter().zip(&mut *stack) {
-            let numbers: &mut [f64] = bytemuck::cast_slice_mut(std::slice::from_mut(cell));
-            CellState::stored_places(component.gas.modes())
-                .for_each(|place| numbers[place] = take());
-            let t_trans = cell.prim.t_trans();
-            cell.prim.temperatures[component.gas.modes().max(2)..].fill(t_trans);
-        }
-        complete(stack, &kinetics.mixture);
-        self.control = Control::restored(&[(); Control::WIDTH].map(|()| take()));
-        for (a, (component, places)) in kinetics.components.iter().zip(&self.places).enumerate() {
-            let row = self.work.get_mut()[a].all_mut();
-            row.fill(0.0);
-            places
-                .iter()
-                .for_each(|&place| row[place as usize] = take());
-            component
-                .kernels
-                .copy(row, self.solution.distributions[a].row_mut(owned_cell));
-        }
+        let (kinetics, solution) = (&self.scheme.kinetics, &mut self.solution);
+        self.control = self.storage.restore(kinetics, solution, owned_cell, state);
     }
 
     fn recollect(&mut self) -> Option<Recollection> {

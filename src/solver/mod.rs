@@ -10,6 +10,7 @@ mod fields;
 mod flow;
 mod geometry;
 mod kinetics;
+mod memory;
 pub mod particles;
 mod results;
 mod scheme;
@@ -17,6 +18,7 @@ mod setup;
 mod stacks;
 mod state;
 mod steady;
+mod storage;
 #[cfg(test)]
 mod tests;
 mod transient;

@@ -4,8 +4,9 @@ use super::frequency::SpeedLaw;
 use super::packing::{Functions, Packer, Precision};
 use super::transport::MAX_FACES;
 use super::vectors::Vectors;
+use crate::kinetic::prefetch::prefetch_all;
 use crate::kinetic::rows::Rows;
-use crate::kinetic::simd::{Lanes, Level, prefetch_all};
+use crate::kinetic::simd::{Lanes, Level};
 
 use crate::vector::Vector;
 use std::cell::Cell;

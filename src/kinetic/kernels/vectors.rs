@@ -3,7 +3,8 @@
 use super::maxwellian::{Exponentials, Work};
 use super::turn::Turn;
 use crate::kinetic::layout::function_of;
-use crate::kinetic::simd::{Lanes, Level, Lookahead};
+use crate::kinetic::prefetch::Lookahead;
+use crate::kinetic::simd::{Lanes, Level};
 use crate::kinetic::velocities::VelocitySet;
 use crate::vector::Vector;
 use std::cell::{OnceCell, RefCell};

@@ -9,6 +9,7 @@ use super::low_mach::centred_face;
 use super::reconstruction::{FaceSide, Reconstructed};
 use crate::gas::{GasModel, MOST_SPECIES, PerSpecies};
 use crate::kinetic::collision::{self, Span, Target};
+use crate::kinetic::count::{Count, Several};
 use crate::kinetic::joint::{self, mean_velocity};
 use crate::kinetic::layout::{Conserved, MASS, R, momentum};
 use crate::kinetic::moments::{Moments, Primitive};
@@ -194,7 +195,7 @@ fn relax_mixture(
     let span = delayed(half_step, guard.delay, || {
         kinetics.nominal.viscosity_at(densest.t_trans().abs()) / pressure
     });
-    let relaxed = joint::relax(&kinetics.mixture, &feet, span);
+    let relaxed = Several::relax(&kinetics.mixture, &feet, span);
     let prims: PerSpecies<_> = relaxed.iter().map(|(prim, _)| *prim).collect();
     let whole = (
         mean_velocity(&prims),

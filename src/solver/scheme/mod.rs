@@ -21,7 +21,7 @@ use super::kinetics::{Component, Kinetics};
 use super::setup::{Packing, Plan, Problem};
 use crate::gas::GasModel;
 use crate::kinetic::correction::ROUND_OFF;
-use crate::kinetic::count::{Several, Single};
+use crate::kinetic::count::{Count, Several, Single};
 use crate::kinetic::kernels::kernels;
 use crate::kinetic::simd::InstructionSet;
 use crate::parallel::{Part, World};
@@ -113,42 +113,31 @@ impl Scheme {
         solution: &mut Solution,
         collect: impl FnMut(&Kinetics, &[CellOutflow], &mut [&mut [f64]]),
     ) {
-        let Scheme {
-            pass,
-            grid,
-            kinetics,
-            boundaries,
-            ..
-        } = self;
-        match kinetics.is_mixture() {
-            true => pass.run::<Several>(
-                grid,
-                kinetics,
-                boundaries,
-                solution,
-                PassFaces::All,
-                collect,
-            ),
-            false => pass.run::<Single>(
-                grid,
-                kinetics,
-                boundaries,
-                solution,
-                PassFaces::All,
-                collect,
-            ),
+        match self.kinetics.is_mixture() {
+            true => self.run_pass::<Several>(solution, PassFaces::All, collect),
+            false => self.run_pass::<Single>(solution, PassFaces::All, collect),
         }
     }
 
     /// Collective. Brings the fluxes through the boundaries up to date, and the states of the ghosts.
     pub fn update_boundaries(&mut self, solution: &mut Solution) {
-        self.pass.run::<Several>(
-            &self.grid,
-            &self.kinetics,
+        self.run_pass::<Several>(solution, PassFaces::Boundaries, |_, _, _| {});
+    }
+
+    fn run_pass<N: Count>(
+        &mut self,
+        solution: &mut Solution,
+        faces: PassFaces,
+        collect: impl FnMut(&Kinetics, &[CellOutflow], &mut [&mut [f64]]),
+    ) {
+        let (grid, kinetics) = (&self.grid, &self.kinetics);
+        (self.pass).run::<N>(
+            grid,
+            kinetics,
             &mut self.boundaries,
             solution,
-            PassFaces::Boundaries,
-            |_, _, _| {},
+            faces,
+            collect,
         );
     }
 

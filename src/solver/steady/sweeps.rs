@@ -39,6 +39,7 @@ pub struct Sweeps {
     sides: Vec<SweepSide>,
     planned: Vec<PlannedGroup>,
     groups: Vec<SweepGroup>,
+    spans: Vec<Range<usize>>,
     phases: Phases,
     planes: Vec<MirrorPlane>,
     /// Their deliveries name rows of `changes`.
@@ -58,74 +59,43 @@ struct Approaches {
 
 impl Approaches {
     fn new(scheme: &Scheme, species: usize, phases: &Phases) -> Approaches {
-        let (grid, set, mut all) = (
-            &scheme.grid,
-            &scheme.kinetics.components[species].set,
-            Approaches::default(),
-        );
+        let (grid, mut all) = (&scheme.grid, Approaches::default());
         for (cell, side) in grid.owned_sides() {
             let face = scheme.boundaries.find(side.face);
-            let boundary = face.map(|face| &scheme.boundaries.faces[face]);
-            let spare_row = grid.owned + all.inlets.len() + all.ghost_rows.len();
-            let (mut row, mut image) = (cell, 0);
-            let source = match (
-                side.across,
-                boundary.map_or(Inflow::Given, |face| face.kind.inflow),
-            ) {
-                (Across::Axis, _) | (_, Inflow::Unchanged) => Entrance::Unknown,
-                (_, Inflow::Own) => Entrance::Own,
-                (Across::Cell(other), _) if other == cell => Entrance::Own,
+            let inflow = face.map_or(Inflow::Given, |face| {
+                scheme.boundaries.faces[face].kind.inflow
+            });
+            let (source, row, image) = match (side.across, inflow) {
+                (Across::Axis, _) | (_, Inflow::Unchanged) => (Entrance::Unknown, cell, 0),
+                (_, Inflow::Own) => (Entrance::Own, cell, 0),
+                (Across::Cell(other), _) if other == cell => (Entrance::Own, cell, 0),
                 (Across::Cell(other), _) if grid.faces[side.face].shift == ZERO => {
-                    row = match other < grid.owned {
-                        true => other,
-                        false => *all
-                            .ghost_rows
-                            .entry(other as u32)
-                            .or_insert(spare_row as u32) as usize,
-                    };
-                    let back = grid
-                        .sides(other)
-                        .iter()
-                        .position(|back| back.face == side.face);
-                    Entrance::Neighbour {
-                        cell: other as u32,
-                        side: back.unwrap_or(0) as u8,
-                    }
+                    let back = (grid.sides(other).iter()).position(|back| back.face == side.face);
+                    let (cell, side) = (other as u32, back.unwrap_or(0) as u8);
+                    (
+                        Entrance::Neighbour { cell, side },
+                        all.row_of(other, grid.owned),
+                        0,
+                    )
                 }
                 _ => {
-                    let mirror = boundary.filter(|face| {
-                        face.kind.role == Role::Symmetry && phases.follows(side.normal)
-                    });
-                    let reflection =
-                        mirror
-                            .and_then(|face| face.reflections.get(species))
-                            .map(|reflection| {
-                                let known = all
-                                    .planes
-                                    .iter()
-                                    .position(|plane| Rc::ptr_eq(&plane.reflection, reflection));
-                                known.unwrap_or_else(|| {
-                                    all.planes.push(MirrorPlane::new(
-                                        side.normal,
-                                        reflection.clone(),
-                                        set,
-                                    ));
-                                    all.planes.len() - 1
-                                })
-                            });
+                    let mirror = face.filter(|_| phases.follows(side.normal));
+                    let reflection = mirror.and_then(|face| all.plane_of(face, scheme, species));
+                    let source =
+                        reflection.map_or(Entrance::Given, |plane| Entrance::Image(plane as u32));
                     match reflection.filter(|&plane| all.planes[plane].is_direct) {
-                        Some(plane) => image = 1 + plane,
+                        Some(plane) => (source, cell, 1 + plane),
                         None => {
-                            row = spare_row;
+                            let row = all.spare_row(grid.owned);
                             all.inlets.push(Inlet {
                                 cell,
                                 face,
                                 row,
                                 reflection,
                             });
+                            (source, row, 0)
                         }
                     }
-                    reflection.map_or(Entrance::Given, |plane| Entrance::Image(plane as u32))
                 }
             };
             all.sources.push(source);
@@ -137,15 +107,41 @@ impl Approaches {
         }
         all
     }
+
+    fn spare_row(&self, owned: usize) -> usize {
+        owned + self.inlets.len() + self.ghost_rows.len()
+    }
+
+    /// A ghost gets one when it is first met.
+    fn row_of(&mut self, cell: usize, owned: usize) -> usize {
+        let spare = self.spare_row(owned) as u32;
+        match cell < owned {
+            true => cell,
+            false => *self.ghost_rows.entry(cell as u32).or_insert(spare) as usize,
+        }
+    }
+
+    /// The place among the `planes` of a boundary face that lies in a plane of symmetry.
+    fn plane_of(&mut self, face: usize, scheme: &Scheme, species: usize) -> Option<usize> {
+        let face = &scheme.boundaries.faces[face];
+        let reflection =
+            (face.reflections.get(species)).filter(|_| face.kind.role == Role::Symmetry)?;
+        let known =
+            (self.planes.iter()).position(|plane| Rc::ptr_eq(&plane.reflection, reflection));
+        known.or_else(|| {
+            let set = &scheme.kinetics.components[species].set;
+            self.planes
+                .push(MirrorPlane::new(face.side.normal, reflection.clone(), set));
+            Some(self.planes.len() - 1)
+        })
+    }
 }
 
-/// Where a group lies in a row of this width, whose last group ends the set.
-fn span(groups: &[SweepGroup], group: u32, width: usize) -> Range<usize> {
-    let (nodes, all) = (
-        &groups[group as usize].nodes,
-        groups[groups.len() - 1].nodes.end,
-    );
-    nodes.start * width / all..nodes.end * width / all
+/// Where each group lies in a row of this width. The last ends the set.
+fn spans(groups: &[SweepGroup], width: usize) -> Vec<Range<usize>> {
+    let all = groups.last().map_or(1, |last| last.nodes.end);
+    let span = |group: &SweepGroup| group.nodes.start * width / all..group.nodes.end * width / all;
+    groups.iter().map(span).collect()
 }
 
 impl Sweeps {
@@ -173,12 +169,13 @@ impl Sweeps {
         };
         let mut steps = order::plan(&crossings, &scheme.world, &part.links, &planned, across);
 
+        let spans = spans(&groups, component.stored_width());
         let parcel = |delivery: &Delivery| Parcel {
             rank: delivery.rank,
             length: delivery
                 .entries
                 .iter()
-                .map(|entry| span(&groups, entry.0, component.stored_width()).len())
+                .map(|entry| spans[entry.0 as usize].len())
                 .sum(),
         };
         let (mut incoming, mut outgoing) = (Vec::new(), Vec::new());
@@ -209,6 +206,7 @@ impl Sweeps {
             relay: Relay::new(&scheme.world, &incoming, &outgoing),
             planned,
             groups,
+            spans,
             steps,
             phases,
             planes,
@@ -220,10 +218,7 @@ impl Sweeps {
     /// Collective. Adds δf to `distribution`, and returns the mass that this rank's cells gain.
     pub fn run(&mut self, scheme: &Scheme, distribution: &mut Rows) -> f64 {
         let (kernels, mut mass) = (&scheme.kinetics.components[self.species].kernels, 0.0);
-        let spans = Vec::from_iter(
-            (0..self.groups.len() as u32)
-                .map(|group| span(&self.groups, group, self.changes.width())),
-        );
+        let spans = &self.spans;
         self.relay.begin();
         for step in &self.steps {
             match step {

@@ -10,7 +10,7 @@ use super::block::{Block, Extras};
 use super::diffusion::with_prims;
 use super::linearisation::Linearisation;
 use super::system::System;
-use crate::kinetic::exchange::collisions;
+use crate::kinetic::count::{Count, Several};
 use crate::kinetic::layout::{Conserved, ENERGY, MASS, MODES, WIDTH};
 use crate::solver::cells::Cells;
 use crate::solver::face::jacobian::{self, Column, Columns};
@@ -33,7 +33,10 @@ pub fn balances(
     for cell in 0..grid.owned {
         let (mut balance, volume) = (extras.entries(), grid.volumes[cell]);
         with_prims(cells.at(cell), |prims| {
-            for (a, collisions) in collisions(&kinetics.mixture, prims).iter().enumerate() {
+            for (a, collisions) in Several::collisions(&kinetics.mixture, prims)
+                .iter()
+                .enumerate()
+            {
                 let gas = &kinetics.components[a].gas;
                 let source = source(&prims[a], collisions, gas, kinetics.acceleration);
                 let outflow = *outflows
@@ -117,7 +120,10 @@ impl<'a> Assembly<'a> {
         }
         add_content(block, inertia);
         with_prims(gas, |prims| {
-            for (a, collisions) in collisions(&kinetics.mixture, prims).iter().enumerate() {
+            for (a, collisions) in Several::collisions(&kinetics.mixture, prims)
+                .iter()
+                .enumerate()
+            {
                 let (prim, species) = (&prims[a], &kinetics.components[a].gas);
                 let mut by_y = source_jacobian(prim, collisions, species, kinetics.acceleration);
                 by_y *= -volume;
