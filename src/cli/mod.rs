@@ -5,7 +5,8 @@ mod transport;
 
 use crate::output::{self, Error, REPORT, Status};
 use crate::parallel::Session;
-use crate::run::{Earlier, Simulation, sweep};
+use crate::run::sweep::sweep;
+use crate::run::{Earlier, Simulation};
 use clap::{Args, CommandFactory, Parser, Subcommand};
 use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1};
 use std::io::Write;

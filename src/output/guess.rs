@@ -15,7 +15,7 @@ use std::cell::LazyCell;
 use std::path::PathBuf;
 
 /// A `Guess` with the logarithms of its number density and its temperatures, so that every combination is physical.
-type Numbers = [f64; size_of::<Guess>() / size_of::<f64>()];
+type Blendable = [f64; size_of::<Guess>() / size_of::<f64>()];
 
 /// A `fields.hdf` or its folder, and its weight in a guess. The weights of a guess add up to 1.
 pub type Precedent = (PathBuf, f64);
@@ -27,7 +27,7 @@ pub fn read_guess(
     settings: &Settings,
     mixture: &Mixture,
 ) -> Result<Vec<Guess>> {
-    let mut sums: Vec<Numbers> = vec![[0.0; _]; middles.len()];
+    let mut sums: Vec<Blendable> = vec![[0.0; _]; middles.len()];
     // A trend that is followed across a moving shock would leave the gas ahead of it colder than any.
     let mut coldest = [f64::MAX; MODES.len()];
     for (path, weight) in precedents {
@@ -57,7 +57,7 @@ pub fn read_guess(
                     .map(|field| from_fn(|k| field.map_or(0.0, |field| field.of(row)[k] / heat))),
             }))
         };
-        let known: Result<Vec<Numbers>> = (0..snapshot.grid.cells()).map(numbers_of).collect();
+        let known: Result<Vec<Blendable>> = (0..snapshot.grid.cells()).map(numbers_of).collect();
         let (known, grid) = (known?, &snapshot.grid);
         let interpolation = LazyCell::new(|| Interpolation::new(grid));
         for (cell, (sum, &middle)) in sums.iter_mut().zip(middles).enumerate() {
@@ -77,7 +77,7 @@ pub fn read_guess(
             coldest = from_fn(|mode| state.temperatures[mode].min(coldest[mode]));
         }
     }
-    let guess_of = |numbers: Numbers| {
+    let guess_of = |numbers: Blendable| {
         let Guess { state, .. } = bytemuck::cast(numbers);
         let fractions = state.composition.fractions.map(|each| each.max(0.0));
         let composition = mixture.composition(&fractions[..mixture.count()]);

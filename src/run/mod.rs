@@ -9,13 +9,12 @@ mod march;
 mod progress;
 mod schedule;
 mod stages;
-mod sweep;
+pub mod sweep;
 mod trial;
 mod warm_start;
 mod watch;
 
 pub use folder::Earlier;
-pub use sweep::sweep;
 
 use crate::case::{self, Divided, Loaded, Machine, Opened};
 use crate::output::{Error, Precedent, Status, check_hints};

@@ -19,7 +19,7 @@ use std::time::{Duration, Instant};
 const PATIENCE: Duration = Duration::from_secs(5);
 
 /// All methods are collective, but for those that only the root calls.
-struct Study<'a> {
+struct Campaign<'a> {
     whole: &'a Simulation,
     session: &'a Session,
     world: World,
@@ -30,32 +30,34 @@ struct Study<'a> {
 
 /// Runs the case at every combination of the values that `over` gives its keys. Collective, with one outcome for all.
 pub fn sweep(whole: &Simulation, over: &[String], session: &Session) -> Result<Status, Error> {
-    let mut study = Study {
+    let mut campaign = Campaign {
         whole,
         session,
         world: session.world(),
         index: SweepIndex::new(keys::parse(over).map_err(Error::Refused)?),
         launched: Instant::now(),
     };
-    let loaded = study.first_sound_point()?;
-    let claim = |loaded: &Loaded| study.claim(&loaded.inputs);
-    let folder = study.world.agree(loaded.as_ref().map(claim).transpose())?;
+    let loaded = campaign.first_sound_point()?;
+    let claim = |loaded: &Loaded| campaign.claim(&loaded.inputs);
+    let folder = campaign
+        .world
+        .agree(loaded.as_ref().map(claim).transpose())?;
     let limit = loaded.map(|loaded| loaded.case.controls.stop_after_seconds);
-    let limit = study.world.broadcast(limit).map(Duration::from_secs_f64);
-    let is_stopped = study.run(limit)?;
+    let limit = campaign.world.broadcast(limit).map(Duration::from_secs_f64);
+    let is_stopped = campaign.run(limit)?;
     let conclude = |folder: &Folder| {
         if is_stopped {
             folder.mark_stopped();
         }
         folder.complete_report()
     };
-    study
+    campaign
         .world
         .agree(folder.as_ref().map_or(Ok(()), conclude))?;
-    study.verdict(is_stopped)
+    campaign.verdict(is_stopped)
 }
 
-impl Study<'_> {
+impl Campaign<'_> {
     fn folder(&self, point: usize) -> PathBuf {
         self.whole.output.join(&self.index.points[point].folder)
     }
