@@ -222,12 +222,14 @@ pub fn of(boundaries: &Value, mesh: &Mesh, fluxes: &[FaceFlux], settings: &Setti
         * unit(Quantity::MassFlow);
     let largest_flow = most(&passages, &|index| size(index, "/mass_flow")).max(least_flow);
     for &index in &passages {
+        // What passes a lone opening is zero.
+        let floor = (passages.len() > 1).then_some(largest_flow);
         add(
             index,
             "/mass_flow",
             LoadName::MassFlow,
             size(index, "/mass_flow"),
-            Some(largest_flow),
+            floor,
         );
     }
     all

@@ -7,7 +7,7 @@ use crate::case::{Accuracy, RESOLUTIONS};
 /// The shares of the target above which the velocity set and the far field are improved. The rest is the mesh's.
 const VELOCITY_SHARE: f64 = 0.35;
 const FAR_SHARE: f64 = 0.2;
-/// While the mesh's part is so many times larger, the others are not yet to be trusted.
+/// While another part is so many times larger, a part is not yet to be trusted.
 const DOMINANT: f64 = 4.0;
 /// A round aims at this share of what the target leaves for the mesh, so that it is seldom just missed.
 const MARGIN: f64 = 0.7;
@@ -35,6 +35,14 @@ impl Record {
         own.map_or(FIRST_AUTOMATIC, |own| (own + 1).min(RESOLUTIONS.len() - 1))
     }
 
+    /// Whether the solve with a wider far field, which is the last, shows that the rest of its round would be in vain.
+    pub fn is_far_too_near(&self, accuracy: &Accuracy) -> bool {
+        let parts = self.verdict(self.solves.len() - 1, accuracy).parts;
+        self.widenings < MOST_WIDENINGS
+            && parts.far_field > 0.5 * accuracy.target
+            && parts.far_field > DOMINANT * parts.iteration
+    }
+
     /// For what is to blame, as far as memory and time allow. So many `seconds` have passed, and there are so many `bytes`.
     pub fn remedies(
         &self,
@@ -55,8 +63,9 @@ impl Record {
             return Err(Limit::Unsettled);
         }
         let (Verdict { parts, .. }, round) = (self.verdict(last, accuracy), self.round(last));
-        let is_to_blame =
-            |part: f64, share: f64| part > share * target && DOMINANT * part > parts.mesh;
+        let is_to_blame = |part: f64, share: f64| {
+            part > share * target && DOMINANT * part > parts.mesh.max(parts.far_field)
+        };
         let (mut widens, mut enriches) = (
             is_to_blame(parts.far_field, FAR_SHARE),
             is_to_blame(parts.velocity_set, VELOCITY_SHARE),

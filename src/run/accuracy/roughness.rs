@@ -8,12 +8,14 @@
 use crate::mesh::{Beyond, Edges, Mesh, Nearest, bounds, longest_side};
 use crate::solver::boundary::Role;
 use crate::solver::{CellFields, FaceFlux, Problem};
-use crate::vector::{Vector, add_scaled, dot, norm, scale, sub, without};
+use crate::vector::{Vector, ZERO, add, add_scaled, dot, norm, scale, sub, without};
 
 /// A quantity that varies by less than this share of the most varied one is not scaled up further.
 const FAINT: f64 = 0.02;
 /// One step splits classes with at most this share of the roughness (Dörfler, SIAM J. Numer. Anal. 33, 1106, 1996).
 const BULK: f64 = 0.6;
+/// It adds at least this share of the cells, so that a jump which no splitting removes cannot hold it up.
+const LEAST_STEP: f64 = 0.08;
 /// What is left of a class's roughness once it is split.
 const LEFT: f64 = 0.25;
 /// The weight of a second difference beside the square of a first.
@@ -31,6 +33,7 @@ pub struct Roughness {
     shares: Vec<f64>,
     /// The cells that splitting it adds.
     costs: Vec<f64>,
+    cells: f64,
 }
 
 /// Changes of the roots of pressure and temperature and of the velocity, over their ranges in the flow.
@@ -107,14 +110,21 @@ impl<'a> Survey<'a> {
         ]
     }
 
+    /// Twice the distance from a cell's centre to this face of it.
+    fn height(&self, cell: usize, number: u32) -> f64 {
+        let face = &self.mesh.faces[number as usize];
+        let shift = if face.owner as usize == cell {
+            ZERO
+        } else {
+            face.shift
+        };
+        2.0 * norm(sub(face.centre, add(self.mesh.cells[cell].centre, shift)))
+    }
+
     /// From a cell to what lies beyond this face of it, and how far that is. None where nothing is known.
     fn across(&self, cell: usize, number: u32) -> Option<(Change, f64)> {
-        let (face, own, centre) = (
-            &self.mesh.faces[number as usize],
-            &self.cells[cell],
-            self.mesh.cells[cell].centre,
-        );
-        let height = 2.0 * dot(sub(face.centre, centre), face.normal).abs();
+        let (face, own) = (&self.mesh.faces[number as usize], &self.cells[cell]);
+        let height = self.height(cell, number);
         match face.beyond {
             Beyond::Cell(_) => {
                 let [a, b] = face.cells();
@@ -176,7 +186,9 @@ impl<'a> Survey<'a> {
             add_scaled(&mut bend, 1.0, &change);
             size(bend) * 2.0 * distance / (distance + other)
         });
-        (size(change).powi(2) + BEND * bend).sqrt().min(JUMP)
+        // A thin cell is not to blame for the change within a thick neighbour.
+        let blame = (self.height(cell, faces[side]) / distance).min(1.0);
+        blame * (size(change).powi(2) + BEND * bend).sqrt().min(JUMP)
     }
 
     /// How much the gas at a place bears on the walls. In a stream the boundary layer decides friction and heat, which
@@ -233,6 +245,7 @@ impl Roughness {
         let mut roughness = Roughness {
             shares: vec![0.0; edges.class_count()],
             costs: vec![0.0; edges.class_count()],
+            cells: cells.len() as f64,
         };
 
         for (number, (cell, gas)) in mesh.cells.iter().zip(cells).enumerate() {
@@ -265,7 +278,7 @@ impl Roughness {
         let (mut taken, mut cost) = (0.0, 0.0);
         let last = order.into_iter().find(|&class| {
             (taken, cost) = (taken + self.shares[class], cost + self.costs[class]);
-            taken >= enough || cost >= cells
+            (taken >= enough && cost >= LEAST_STEP * self.cells) || cost >= cells
         });
         // Mirror images go together.
         let least = last.map_or(0.0, |class| 0.99 * gain(class));

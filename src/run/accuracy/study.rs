@@ -199,6 +199,12 @@ impl Study {
         Ok(())
     }
 
+    fn widen(&mut self) -> Result<(), Limit> {
+        self.adopt(self.widened()?)?;
+        self.record.widenings += 1;
+        Ok(())
+    }
+
     fn improve(&mut self, seconds: f64) -> Result<(), Limit> {
         let Remedies {
             widens,
@@ -206,8 +212,7 @@ impl Study {
             goal,
         } = self.record.remedies(&self.accuracy, seconds, self.bytes)?;
         if widens {
-            self.adopt(self.widened()?)?;
-            self.record.widenings += 1;
+            self.widen()?;
         }
         if enriches {
             self.record.resolution = Some(self.record.finer_set(&self.accuracy));
@@ -303,6 +308,12 @@ impl Study {
         };
         self.record.solves.push(solve);
         self.record.has_begun = false;
+        if purpose == Purpose::FarField
+            && self.record.is_far_too_near(&self.accuracy)
+            && self.widen().is_ok()
+        {
+            self.record.next = Some(Purpose::Mesh);
+        }
         if purpose == Purpose::Halved {
             let verdict = self.record.verdict(index, &self.accuracy);
             log::info!("  {} ({})", verdict.in_words(), verdict.parts_in_words());
