@@ -2,6 +2,7 @@
 
 Usage: error_bars.py PROGRAM FOLDER [WORD]. With a word, only the flows whose names have it are run. A true value is a
 closed form, or else comes from a run to a sixth of the uncertainty, which is kept in FOLDER and used again.
+A load does not count if that run has not come to half the uncertainty within REFERENCE_MINUTES.
 The exit status is 1 unless nine errors in ten are within their uncertainty, none is above twice that, and the median
 uncertainty is below five times the error.
 """
@@ -66,7 +67,8 @@ def ratios(program: str, flow: Flow, folder: Path) -> list[float]:
         error, stated_share, doubt = (100 * abs(each / truth) for each in (value - truth, stated, doubt))
         row = f"{flow.name:32} {load.replace('/whole_body', ''):22} {summary['cells']:7}"
         print(f"{row} {error:8.3f} {stated_share:8.3f} {doubt:8.3f} {error / stated_share:6.2f}", flush=True)
-        found.append(error / stated_share)
+        if doubt < stated_share / 2:
+            found.append(error / stated_share)
     return found
 
 

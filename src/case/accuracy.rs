@@ -3,7 +3,7 @@
 pub use super::keys::LoadName;
 
 use super::input::NumberOr;
-use super::keys::{CaseTable, Fineness, MeshKind, VelocityKind};
+use super::keys::{CaseTable, Fineness, MeshKind, SolverKind, VelocityKind};
 use super::mistakes::Mistakes;
 use super::tree::{Item, Value, join};
 use super::{overrides, parse};
@@ -41,7 +41,9 @@ impl Accuracy {
     /// Of the checked tables, and of the text and the settings that they came from.
     pub(super) fn of(case: &CaseTable, text: &str, settings: &[String]) -> Option<Accuracy> {
         let table = &case.accuracy;
-        let target = table.target.optional()?;
+        let target = table
+            .target
+            .filter(|_| *case.solver.kind == Some(SolverKind::Steady))?;
         let mut mistakes = Mistakes::default();
         let mut written = parse::document(text, &mut mistakes);
         overrides::apply(&mut written, settings, &mut mistakes);

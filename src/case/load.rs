@@ -46,8 +46,9 @@ pub struct Opened {
 }
 
 impl Opened {
-    /// `text` and `settings` are those that it was opened with.
+    /// `text` and `settings` are those that it was opened with. None too for a case that `load` is sure to refuse.
     pub fn accuracy(&self, text: &str, settings: &[String]) -> Option<Accuracy> {
+        self.tables.check().ok()?;
         Accuracy::of(&self.tables, text, settings)
     }
 

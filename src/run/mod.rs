@@ -113,6 +113,12 @@ impl Simulation {
                 description += "\nwarning: the case is too large for solver.time_step to be checked on this machine";
             }
         }
+        if case.refines() {
+            let times = 1 << case.dimensions;
+            description += &format!(
+                "\n  accuracy    halves the cells, and so needs up to {times} times this memory for its first round"
+            );
+        }
         for warning in &loaded.warnings {
             description += &format!("\nwarning: {warning}");
         }
