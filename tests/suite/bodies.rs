@@ -131,7 +131,7 @@ fn the_cubesats_parts_are_united_and_get_wall_layers() {
 #[test]
 fn the_probe_keeps_the_area_of_its_outline() {
     let results = Sandbox::default()
-        .example("probe", 1, &[COARSE])
+        .example("probe", 1, &[COARSE, "accuracy="])
         .undoubted();
     let outline = std::fs::read_to_string(project_file("cases/meshes/probe.csv")).unwrap();
     let [x, y] = ["x", "y"].map(|name| column(outline.split_once('\n').unwrap().1, name));
