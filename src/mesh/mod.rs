@@ -26,6 +26,6 @@ pub use lattice::CellBlock;
 pub use locate::{Locator, STENCIL_LAYERS};
 pub use nearest::Nearest;
 pub use read::read;
-pub use refine::{Edges, Skeleton};
+pub use refine::{EdgeClasses, Skeleton};
 pub use shape::Shape;
 pub use symmetry::{MeshedBody, Mirrors};

@@ -4,7 +4,7 @@
 //! the arc that is tangent to the boundary there, which is exact for a circle and for a sphere. Where the two differ
 //! much the flatter one holds, so that the flat faces beside a slight bend stay flat.
 
-use super::edges::Edges;
+use super::edges::EdgeClasses;
 use super::skeleton::OuterSide;
 use crate::mesh::nearest::Nearest;
 use crate::vector::{Vector, ZERO, add, cross, dot, mean, norm, normalised, scale, sub, without};
@@ -31,7 +31,7 @@ struct OuterEdge {
     curve: Option<[u32; 2]>,
 }
 
-impl Edges<'_> {
+impl EdgeClasses<'_> {
     /// One for each edge. A mesh that `is_round` has corners only where two boundaries meet.
     pub(super) fn bulges(&self, is_round: bool) -> Vec<Vector> {
         let (sides, corner) = (

@@ -18,7 +18,7 @@ const THICKEST_BETWEEN: f64 = 1.5;
 
 /// Opposite edges of a quadrilateral are of one class, and so are those that face each other through a plate or a
 /// periodic pair. In a structured mesh a class is thus a whole layer of cells, and among triangles a single edge.
-pub struct Edges<'a> {
+pub struct EdgeClasses<'a> {
     pub(super) mesh: &'a Mesh,
     /// Each in rising order, and sorted.
     pub(super) ends: Vec<[u32; 2]>,
@@ -109,8 +109,8 @@ fn leader(leaders: &mut [usize], mut member: usize) -> usize {
     member
 }
 
-impl<'a> Edges<'a> {
-    pub fn of(mesh: &'a Mesh) -> Edges<'a> {
+impl<'a> EdgeClasses<'a> {
+    pub fn of(mesh: &'a Mesh) -> EdgeClasses<'a> {
         let of_cell = |cell: usize| {
             let (nodes, directions) = (mesh.cell_nodes(cell), mesh.shapes[cell].directions());
             (directions.iter().copied().flatten())
@@ -119,7 +119,7 @@ impl<'a> Edges<'a> {
         let mut ends = Vec::from_iter((0..mesh.shapes.len()).flat_map(of_cell));
         ends.sort_unstable();
         ends.dedup();
-        let mut edges = Edges {
+        let mut edges = EdgeClasses {
             mesh,
             ends,
             classes: Vec::new(),

@@ -11,5 +11,5 @@ mod tests;
 
 mod triangles;
 
-pub use edges::Edges;
+pub use edges::EdgeClasses;
 pub use skeleton::Skeleton;

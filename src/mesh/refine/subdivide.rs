@@ -1,6 +1,6 @@
 //! Splitting edges, and with them the cells.
 
-use super::edges::Edges;
+use super::edges::EdgeClasses;
 use super::pieces::{Corners, Piece, corners, cut_in_turn, halves};
 use super::skeleton::{OuterSide, Skeleton};
 use crate::mesh::assemble::{SideKey, key};
@@ -13,7 +13,7 @@ const MOST_FLATTENED: f64 = 0.05;
 
 /// A mesh while its cells are cut.
 struct Cutting<'a> {
-    edges: &'a Edges<'a>,
+    edges: &'a EdgeClasses<'a>,
     bulges: &'a [Vector],
     skeleton: Skeleton,
     /// The new nodes, by the old ones that each is the middle of.
@@ -21,7 +21,7 @@ struct Cutting<'a> {
     parents: Vec<usize>,
 }
 
-impl Edges<'_> {
+impl EdgeClasses<'_> {
     /// The mesh with every edge split. A mesh that `is_round` has no corner within a boundary.
     pub fn halve(&self, is_round: bool) -> Skeleton {
         self.cut(vec![true; self.class_count()], is_round).0
@@ -87,7 +87,7 @@ impl Edges<'_> {
 
 impl<'a> Cutting<'a> {
     fn new(
-        edges: &'a Edges,
+        edges: &'a EdgeClasses,
         bulges: &'a [Vector],
         marks: &[bool],
         sides: &[OuterSide],

@@ -12,12 +12,12 @@ fn fixture(name: &str) -> Mesh {
 }
 
 fn halved(mesh: &Mesh) -> Mesh {
-    Edges::of(mesh).halve(false).mesh().unwrap()
+    EdgeClasses::of(mesh).halve(false).mesh().unwrap()
 }
 
 fn split_at_random(mesh: &Mesh, seed: u64) -> Mesh {
     let (edges, mut random) = (
-        Edges::of(mesh),
+        EdgeClasses::of(mesh),
         rand_chacha::ChaCha8Rng::seed_from_u64(seed),
     );
     let mut marks = Vec::from_iter((0..edges.class_count()).map(|_| random.random_bool(0.1)));

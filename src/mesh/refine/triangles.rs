@@ -1,6 +1,6 @@
 //! Mending the blunt triangles that bisection leaves, on which the steady iteration settles badly.
 //!
-//! Edges are swapped and nodes are moved only where that lessens the widest angle (Freitag and Ollivier-Gooch, Int. J.
+//! EdgeClasses are swapped and nodes are moved only where that lessens the widest angle (Freitag and Ollivier-Gooch, Int. J.
 //! Numer. Methods Eng. 40, 3979, 1997). So the thin right triangles of a boundary layer stay as they are.
 
 use super::skeleton::Skeleton;

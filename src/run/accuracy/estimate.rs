@@ -1,7 +1,7 @@
 //! The uncertainty of the loads of one round, from the differences between its solves.
 
 use super::gauges::{entry_of, escaped};
-use super::record::{Purpose, Solve};
+use super::record::{Errand, Solve};
 use serde_json::{Map, Value};
 
 /// The factor on the change that halving the cells makes, in the first round and in later ones. The error left is a
@@ -75,27 +75,27 @@ impl Round<'_> {
                 pointer,
             )
         };
-        let change = |purpose| Some((value(purpose)? - value(Purpose::Mesh)?).abs());
+        let change = |purpose| Some((value(purpose)? - value(Errand::Mesh)?).abs());
         let band = |solve: &Solve| {
             let [most, least] =
                 ["max", "min"].map(|end| number(solve, &format!("/unsettled{pointer}/{end}")));
             Some(most? - least?)
         };
-        let left = ITERATION * self.tolerance * value(Purpose::Halved).map_or(0.0, f64::abs);
+        let left = ITERATION * self.tolerance * value(Errand::Halved).map_or(0.0, f64::abs);
         // The value at one face may stay put by chance while the heat flux around it still changes.
         let around = || {
             let [coarse, fine] = [self.solves.first()?, self.solves.last()?]
                 .map(|solve| solve.gross_heat.get(entry));
-            Some((value(Purpose::Halved)? * (fine? - coarse?) / fine?.max(*coarse?)).abs())
+            Some((value(Errand::Halved)? * (fine? - coarse?) / fine?.max(*coarse?)).abs())
                 .filter(|_| pointer == "/peak_heat_flux")
         };
         Parts {
             mesh: MESH[usize::from(self.is_adapted)]
-                * change(Purpose::Halved)
+                * change(Errand::Halved)
                     .unwrap_or(0.0)
                     .max(around().unwrap_or(0.0)),
-            velocity_set: PROBE * change(Purpose::VelocitySet).unwrap_or(0.0),
-            far_field: PROBE * change(Purpose::FarField).unwrap_or(0.0),
+            velocity_set: PROBE * change(Errand::VelocitySet).unwrap_or(0.0),
+            far_field: PROBE * change(Errand::FarField).unwrap_or(0.0),
             iteration: self.solves.iter().filter_map(band).fold(left, f64::max),
         }
     }

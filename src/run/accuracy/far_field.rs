@@ -1,6 +1,6 @@
 //! Which boundaries stand for gas without end.
 
-use super::record::FarField;
+use super::record::OuterBoundary;
 use crate::mesh::{Beyond, Mesh};
 use crate::solver::Problem;
 use crate::solver::boundary::{Holds, Role};
@@ -10,12 +10,12 @@ use std::collections::{BTreeSet, HashMap};
 pub const WIDENING: f64 = 4.0;
 
 /// It is the free streams round a body, with the outlets that they meet.
-pub fn find(mesh: &Mesh, problem: &Problem) -> FarField {
+pub fn find(mesh: &Mesh, problem: &Problem) -> OuterBoundary {
     let kinds = Vec::from_iter(problem.kinds());
     let are_walls = Vec::from_iter(kinds.iter().map(|kind| kind.is_wall()));
     let mut are_far = Vec::from_iter(kinds.iter().map(|kind| kind.holds(Holds::Stream)));
     if mesh.dimensions < 2 || !are_far.contains(&true) || !are_walls.contains(&true) {
-        return FarField::Absent;
+        return OuterBoundary::Absent;
     }
     let mut at_node: HashMap<u32, BTreeSet<usize>> = HashMap::new();
     for (number, face) in mesh.faces.iter().enumerate() {
@@ -39,12 +39,15 @@ pub fn find(mesh: &Mesh, problem: &Problem) -> FarField {
         })
     {
         if are_walls[next] || kinds[next].holds(Holds::MassFlow) {
-            return FarField::Fixed(format!("it meets the boundary {:?}", mesh.boundaries[next]));
+            return OuterBoundary::Fixed(format!(
+                "it meets the boundary {:?}",
+                mesh.boundaries[next]
+            ));
         }
         are_far[next] = true;
     }
     match mesh.widened(&are_far, &are_walls, WIDENING) {
-        Some(_) => FarField::Movable([are_far, are_walls]),
-        None => FarField::Fixed("not all of it faces the body".into()),
+        Some(_) => OuterBoundary::Movable([are_far, are_walls]),
+        None => OuterBoundary::Fixed("not all of it faces the body".into()),
     }
 }

@@ -15,16 +15,16 @@ pub struct Record {
     /// As `Accuracy::flow`.
     pub flow: BTreeMap<String, String>,
     /// What is solved next, or none at the end of a round.
-    pub next: Option<Purpose>,
+    pub next: Option<Errand>,
     /// Whether a checkpoint in the output folder is of that solve.
     pub has_begun: bool,
     /// The automatic velocity set that has replaced the case's own.
     pub resolution: Option<usize>,
     /// How often the far field has been moved.
     pub widenings: u32,
-    pub far_field: FarField,
+    pub far_field: OuterBoundary,
     /// While the mesh is being adapted.
-    pub goal: Option<Goal>,
+    pub goal: Option<Aim>,
     pub solves: Vec<Solve>,
     /// The solve whose results are kept as the answer.
     pub best: Option<usize>,
@@ -35,7 +35,7 @@ pub struct Record {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Purpose {
+pub enum Errand {
     /// A rough solve that shows where to refine.
     Sketch,
     /// On the adapted mesh. Those that follow differ from it in one thing each.
@@ -46,7 +46,7 @@ pub enum Purpose {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub enum FarField {
+pub enum OuterBoundary {
     Absent,
     /// With the reason why it cannot be moved.
     Fixed(String),
@@ -56,14 +56,14 @@ pub enum FarField {
 
 /// The mesh is adapted until it has this roughness, or so many cells.
 #[derive(Clone, Copy, Serialize, Deserialize)]
-pub struct Goal {
+pub struct Aim {
     pub roughness: f64,
     pub cells: f64,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Solve {
-    pub purpose: Purpose,
+    pub purpose: Errand,
     pub cells: usize,
     pub velocity_nodes: usize,
     pub iterations: u64,
@@ -110,21 +110,21 @@ impl Record {
     pub fn round(&self, last: usize) -> &[Solve] {
         let first = self.solves[..=last]
             .iter()
-            .rposition(|solve| solve.purpose == Purpose::Mesh);
+            .rposition(|solve| solve.purpose == Errand::Mesh);
         &self.solves[first.unwrap_or(0)..=last]
     }
 
     /// The last solve of each round.
     pub fn rounds(&self) -> impl DoubleEndedIterator<Item = usize> {
-        (0..self.solves.len()).filter(|&index| self.solves[index].purpose == Purpose::Halved)
+        (0..self.solves.len()).filter(|&index| self.solves[index].purpose == Errand::Halved)
     }
 
     /// It may have come from a damaged file.
     pub fn is_whole(&self) -> bool {
-        let starts = |solve: &Solve| solve.purpose == Purpose::Mesh;
+        let starts = |solve: &Solve| solve.purpose == Errand::Mesh;
         self.solves
             .first()
-            .map_or(self.next == Some(Purpose::Mesh), starts)
+            .map_or(self.next == Some(Errand::Mesh), starts)
             && self
                 .best
                 .map_or(self.solves.is_empty(), |best| best < self.solves.len())

@@ -1,6 +1,6 @@
 //! What to improve after a round that has missed the target.
 
-use super::record::{Goal, Limit, Purpose, Record, Solve};
+use super::record::{Aim, Errand, Limit, Record, Solve};
 use super::verdict::Verdict;
 use crate::case::{Accuracy, RESOLUTIONS};
 
@@ -25,7 +25,7 @@ pub struct Remedies {
     /// The velocity set.
     pub enriches: bool,
     /// Of the mesh, if that is to be refined.
-    pub goal: Option<Goal>,
+    pub goal: Option<Aim>,
 }
 
 impl Record {
@@ -99,8 +99,8 @@ impl Record {
             probe.map_or(1.0, |probe| size(probe) / size(adapted))
         };
         let (wider, richer) = (
-            growth(Purpose::FarField, widens),
-            growth(Purpose::VelocitySet, enriches),
+            growth(Errand::FarField, widens),
+            growth(Errand::VelocitySet, enriches),
         );
         let left = |part: f64, is_improved: bool| if is_improved { part / 3.0 } else { part };
         let for_mesh =
@@ -120,7 +120,7 @@ impl Record {
                 Limit::Time
             });
         }
-        let goal = refines.then(|| Goal {
+        let goal = refines.then(|| Aim {
             roughness: adapted.roughness.unwrap_or(0.0)
                 * (MARGIN * for_mesh / parts.mesh).clamp(STRIDE[0], STRIDE[1]),
             cells: adapted.cells as f64 * wider * (0.85 * room).clamp(1.1, MOST_GROWTH),

@@ -2,12 +2,12 @@
 
 use super::far_field::{self, WIDENING};
 use super::gauges;
-use super::record::{FORMAT_VERSION, FarField, Limit, Purpose, Record, Solve};
+use super::indicator::Indicator;
+use super::record::{Errand, FORMAT_VERSION, Limit, OuterBoundary, Record, Solve};
 use super::remedies::Remedies;
-use super::roughness::Roughness;
 use super::shelf::Shelf;
 use crate::case::{Accuracy, Loaded};
-use crate::mesh::{Edges, Mesh, Skeleton};
+use crate::mesh::{EdgeClasses, Mesh, Skeleton};
 use crate::output::{self, Error, SUMMARY, Settings, Status};
 use crate::run::folder::Folder;
 use crate::run::trial::Findings;
@@ -35,7 +35,7 @@ pub struct Study {
 }
 
 pub struct Trial {
-    pub purpose: Purpose,
+    pub purpose: Errand,
     pub mesh: Rc<Mesh>,
     pub resolution: Option<usize>,
 }
@@ -72,12 +72,12 @@ impl Study {
                 let record = Record {
                     format: FORMAT_VERSION,
                     flow: accuracy.flow.clone(),
-                    next: Some(Purpose::Mesh),
+                    next: Some(Errand::Mesh),
                     // A plain run of the same case is the first solve.
                     has_begun: resumes,
                     resolution: None,
                     widenings: 0,
-                    far_field: FarField::Absent,
+                    far_field: OuterBoundary::Absent,
                     goal: None,
                     solves: Vec::new(),
                     best: None,
@@ -122,7 +122,7 @@ impl Study {
                 self.record.resolution,
                 self.record.next,
                 self.record.has_begun,
-            ) = (Some(0), Some(Purpose::Mesh), false);
+            ) = (Some(0), Some(Errand::Mesh), false);
             return;
         }
         self.limit = Some(limit);
@@ -162,18 +162,18 @@ impl Study {
             self.improve(seconds)?;
         }
         let (purpose, own) = (
-            self.record.next.unwrap_or(Purpose::Mesh),
+            self.record.next.unwrap_or(Errand::Mesh),
             self.record.resolution,
         );
         let (mesh, resolution) = match purpose {
-            Purpose::Sketch | Purpose::Mesh => (self.mesh.clone(), own),
-            Purpose::FarField => (built(&self.widened()?)?, own),
-            Purpose::VelocitySet => (
+            Errand::Sketch | Errand::Mesh => (self.mesh.clone(), own),
+            Errand::FarField => (built(&self.widened()?)?, own),
+            Errand::VelocitySet => (
                 self.mesh.clone(),
                 Some(self.record.finer_set(&self.accuracy)),
             ),
-            Purpose::Halved => (
-                built(&Edges::of(&self.mesh).halve(self.accuracy.is_round))?,
+            Errand::Halved => (
+                built(&EdgeClasses::of(&self.mesh).halve(self.accuracy.is_round))?,
                 own,
             ),
         };
@@ -185,7 +185,7 @@ impl Study {
     }
 
     fn widened(&self) -> Result<Skeleton, Limit> {
-        let FarField::Movable([are_far, are_walls]) = &self.record.far_field else {
+        let OuterBoundary::Movable([are_far, are_walls]) = &self.record.far_field else {
             return Err(Limit::FarField);
         };
         self.mesh
@@ -218,7 +218,7 @@ impl Study {
             self.record.resolution = Some(self.record.finer_set(&self.accuracy));
         }
         self.record.goal = goal;
-        self.record.next = Some(goal.map_or(Purpose::Mesh, |_| Purpose::Sketch));
+        self.record.next = Some(goal.map_or(Errand::Mesh, |_| Errand::Sketch));
         Ok(())
     }
 
@@ -282,39 +282,39 @@ impl Study {
             loads: loads.into(),
         };
         log::info!("{}", line(index, &solve));
-        if purpose == Purpose::Halved || index == 0 {
+        if purpose == Errand::Halved || index == 0 {
             self.shelf.keep(index)?;
             self.record.best = Some(index);
             self.record.gauges =
                 gauges::of(&solve.loads["boundaries"], &self.solved, &fluxes, &settings);
         }
-        if !matches!(purpose, Purpose::FarField | Purpose::VelocitySet) {
+        if !matches!(purpose, Errand::FarField | Errand::VelocitySet) {
             self.shelf.keep_as_start()?;
         }
         self.record.next = match purpose {
-            Purpose::Sketch | Purpose::Mesh => {
+            Errand::Sketch | Errand::Mesh => {
                 let mesh = self.mesh.clone();
-                let edges = Edges::of(&mesh);
-                let roughness = Roughness::of(&mesh, &edges, &cells, &fluxes, &problem);
+                let edges = EdgeClasses::of(&mesh);
+                let roughness = Indicator::of(&mesh, &edges, &cells, &fluxes, &problem);
                 solve.roughness = Some(roughness.total());
                 Some(match purpose {
-                    Purpose::Sketch => self.adapt(&edges, &roughness, &problem),
+                    Errand::Sketch => self.adapt(&edges, &roughness, &problem),
                     _ => self.first_probe(&problem),
                 })
             }
-            Purpose::FarField => Some(Purpose::VelocitySet),
-            Purpose::VelocitySet => Some(Purpose::Halved),
-            Purpose::Halved => None,
+            Errand::FarField => Some(Errand::VelocitySet),
+            Errand::VelocitySet => Some(Errand::Halved),
+            Errand::Halved => None,
         };
         self.record.solves.push(solve);
         self.record.has_begun = false;
-        if purpose == Purpose::FarField
+        if purpose == Errand::FarField
             && self.record.is_far_too_near(&self.accuracy)
             && self.widen().is_ok()
         {
-            self.record.next = Some(Purpose::Mesh);
+            self.record.next = Some(Errand::Mesh);
         }
-        if purpose == Purpose::Halved {
+        if purpose == Errand::Halved {
             let verdict = self.record.verdict(index, &self.accuracy);
             log::info!("  {} ({})", verdict.in_words(), verdict.parts_in_words());
         }
@@ -322,7 +322,7 @@ impl Study {
     }
 
     /// Takes a step toward the goal, if one is left, and gives what is to be solved next.
-    fn adapt(&mut self, edges: &Edges, roughness: &Roughness, problem: &Problem) -> Purpose {
+    fn adapt(&mut self, edges: &EdgeClasses, roughness: &Indicator, problem: &Problem) -> Errand {
         let cells = self.mesh.cells.len() as f64;
         if let Some(goal) = self
             .record
@@ -343,21 +343,21 @@ impl Study {
                 .or_else(|_| self.adopt(edges.halve(self.accuracy.is_round)));
             self.limit = outcome.err();
             if (self.mesh.cells.len() as f64) < goal.cells {
-                return Purpose::Sketch;
+                return Errand::Sketch;
             }
         }
         self.record.goal = None;
-        Purpose::Mesh
+        Errand::Mesh
     }
 
-    fn first_probe(&mut self, problem: &Problem) -> Purpose {
+    fn first_probe(&mut self, problem: &Problem) -> Errand {
         self.record.far_field = match self.accuracy.moves_far_field {
             true => far_field::find(&self.mesh, problem),
-            false => FarField::Absent,
+            false => OuterBoundary::Absent,
         };
         match self.record.far_field {
-            FarField::Movable(_) => Purpose::FarField,
-            _ => Purpose::VelocitySet,
+            OuterBoundary::Movable(_) => Errand::FarField,
+            _ => Errand::VelocitySet,
         }
     }
 
@@ -407,12 +407,12 @@ fn read_summary(folder: &Path) -> Result<Value, Error> {
 
 fn line(index: usize, solve: &Solve) -> String {
     let purpose = match solve.purpose {
-        Purpose::Sketch => "refining",
-        Purpose::Mesh if index == 0 => "first mesh",
-        Purpose::Mesh => "adapted mesh",
-        Purpose::FarField => "wider far field",
-        Purpose::VelocitySet => "finer velocities",
-        Purpose::Halved => "halved cells",
+        Errand::Sketch => "refining",
+        Errand::Mesh if index == 0 => "first mesh",
+        Errand::Mesh => "adapted mesh",
+        Errand::FarField => "wider far field",
+        Errand::VelocitySet => "finer velocities",
+        Errand::Halved => "halved cells",
     };
     let Solve {
         cells,
@@ -421,7 +421,7 @@ fn line(index: usize, solve: &Solve) -> String {
         seconds,
         ..
     } = solve;
-    let ending = if solve.converged || solve.purpose == Purpose::Sketch {
+    let ending = if solve.converged || solve.purpose == Errand::Sketch {
         ""
     } else {
         ", not converged"

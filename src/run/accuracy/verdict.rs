@@ -2,7 +2,7 @@
 
 use super::estimate::{Parts, Round};
 use super::gauges::{Gauge, entry_of};
-use super::record::{FarField, Limit, Purpose, Record};
+use super::record::{Errand, Limit, OuterBoundary, Record};
 use crate::case::{Accuracy, in_words};
 use crate::output::Status;
 use serde::Deserialize;
@@ -27,7 +27,7 @@ impl Record {
             solves: self.round(last),
             is_adapted: self.solves[..last]
                 .iter()
-                .any(|solve| solve.purpose == Purpose::Sketch),
+                .any(|solve| solve.purpose == Errand::Sketch),
             tolerance: accuracy.tolerance,
         }
     }
@@ -71,7 +71,7 @@ impl Record {
         bytes: f64,
     ) -> (Status, String) {
         let verdict =
-            (self.solves[best].purpose == Purpose::Halved).then(|| self.verdict(best, accuracy));
+            (self.solves[best].purpose == Errand::Halved).then(|| self.verdict(best, accuracy));
         // A later launch may ask for less.
         let limit = limit.filter(|_| !verdict.as_ref().is_some_and(|verdict| verdict.is_met));
         if verdict.is_some() {
@@ -90,7 +90,7 @@ impl Record {
                 limit.in_words(accuracy, bytes)
             )
         }));
-        if let FarField::Fixed(reason) = &self.far_field {
+        if let OuterBoundary::Fixed(reason) = &self.far_field {
             warnings.push(format!(
                 "the uncertainty leaves out the far field, which cannot be moved because {reason}; if it is meant to be where it is, set accuracy.far_field = false"
             ));
@@ -125,7 +125,7 @@ impl Record {
         let solve = |index: usize| {
             let mut solve = self.solves[index].clone();
             solve.gross_heat.clear();
-            if solve.purpose == Purpose::Halved {
+            if solve.purpose == Errand::Halved {
                 solve.loads = self.estimate(index, accuracy).loads();
             }
             solve
@@ -138,7 +138,7 @@ impl Record {
             Limit::Unsettled => "unsettled",
             Limit::Failure(_) => "failure",
         });
-        let has_far_field = matches!(self.far_field, FarField::Movable(_));
+        let has_far_field = matches!(self.far_field, OuterBoundary::Movable(_));
         json!({
             "target": accuracy.target,
             "met": limit.is_none(),

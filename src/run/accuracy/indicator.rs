@@ -5,7 +5,7 @@
 //! 2010). So a face counts with the cube of the change, its area, the pressure, and its bearing on the walls. The sum
 //! falls as the square of the cells' size. It guides the refinement, and has no part in the uncertainty.
 
-use crate::mesh::{Beyond, Edges, Mesh, Nearest, bounds, longest_side};
+use crate::mesh::{Beyond, EdgeClasses, Mesh, Nearest, bounds, longest_side};
 use crate::solver::boundary::Role;
 use crate::solver::{CellFields, FaceFlux, Problem};
 use crate::vector::{Vector, ZERO, add, add_scaled, dot, norm, scale, sub, without};
@@ -28,7 +28,7 @@ const OUTER: f64 = 0.3;
 /// The least radius that counts, as a share of the body's size.
 const CORE: f64 = 0.5;
 
-pub struct Roughness {
+pub struct Indicator {
     /// Of each class of edges.
     shares: Vec<f64>,
     /// The cells that splitting it adds.
@@ -39,7 +39,7 @@ pub struct Roughness {
 /// Changes of the roots of pressure and temperature and of the velocity, over their ranges in the flow.
 type Change = [f64; 5];
 
-struct Survey<'a> {
+struct Differences<'a> {
     mesh: &'a Mesh,
     cells: &'a [CellFields],
     problem: &'a Problem,
@@ -54,13 +54,13 @@ fn size(change: Change) -> f64 {
     change.iter().map(|part| part * part).sum::<f64>().sqrt()
 }
 
-impl<'a> Survey<'a> {
+impl<'a> Differences<'a> {
     fn new(
         mesh: &'a Mesh,
         cells: &'a [CellFields],
         all: &'a [FaceFlux],
         problem: &'a Problem,
-    ) -> Survey<'a> {
+    ) -> Differences<'a> {
         let mut fluxes = vec![None; mesh.faces.len()];
         let is_wall = |flux: &&FaceFlux| matches!(mesh.faces[flux.face as usize].beyond, Beyond::Boundary(own) if problem.boundaries[own as usize].describe().is_wall());
         for flux in all.iter().filter(is_wall) {
@@ -89,7 +89,7 @@ impl<'a> Survey<'a> {
             temperature.max(speed).max(least) * hottest.sqrt(),
             2.0 * speed.max(least) * hottest.sqrt(),
         ];
-        Survey {
+        Differences {
             mesh,
             cells,
             problem,
@@ -231,18 +231,18 @@ impl<'a> Survey<'a> {
     }
 }
 
-impl Roughness {
+impl Indicator {
     /// `cells` and `fluxes` are in the mesh's own numbers.
     pub fn of(
         mesh: &Mesh,
-        edges: &Edges,
+        edges: &EdgeClasses,
         cells: &[CellFields],
         fluxes: &[FaceFlux],
         problem: &Problem,
-    ) -> Roughness {
-        let survey = Survey::new(mesh, cells, fluxes, problem);
+    ) -> Indicator {
+        let survey = Differences::new(mesh, cells, fluxes, problem);
         let bearing = survey.bearing();
-        let mut roughness = Roughness {
+        let mut roughness = Indicator {
             shares: vec![0.0; edges.class_count()],
             costs: vec![0.0; edges.class_count()],
             cells: cells.len() as f64,
