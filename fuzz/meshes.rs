@@ -1,8 +1,10 @@
-//! Feeds arbitrary bytes to the mesh readers. It takes their source by path, so it needs none of the solver.
+//! Feeds arbitrary bytes to the readers of meshes and of bodies. It takes their source by path, so it needs none of the solver.
 
 #![no_main]
 #![expect(dead_code, unused_imports, reason = "only the readers are called")]
 
+#[path = "../src/body/mod.rs"]
+mod body;
 #[path = "../src/mesh/mod.rs"]
 mod mesh;
 #[path = "../src/text.rs"]
@@ -45,6 +47,9 @@ fn read(bytes: &[u8]) -> Option<mesh::Mesh> {
 }
 
 libfuzzer_sys::fuzz_target!(init: plant_trees(), |bytes: &[u8]| {
+    if let Ok(figure) = body::Figure::new(bytes, 1.0, bytes.len() % 2, false) {
+        assert!(figure.width() > 0.0);
+    }
     if let Some(mesh) = read(bytes) {
         assert!(mesh.cells.iter().all(|cell| cell.volume > 0.0));
         assert!(mesh.faces.iter().all(|face| match face.beyond {

@@ -1,12 +1,12 @@
 #!/usr/bin/env bash
-# Fuzzes the mesh readers with libFuzzer, one after another, starting from the meshes in tests/meshes.
-# Usage: fuzz/run.sh [SECONDS for each, default 600] [2.2|4.1|su2|cgns]...
+# Fuzzes the readers of meshes and bodies with libFuzzer, one after another, starting from the meshes in tests/meshes.
+# Usage: fuzz/run.sh [SECONDS for each, default 600] [2.2|4.1|su2|cgns|stl|obj|csv]...
 # An input that panics, takes 5 s or asks for 64 MB at once is saved in fuzz/target/, and ends the run.
 set -euo pipefail
 cd "$(dirname "$0")"
 seconds=${1:-600}
 readers=("${@:2}")
-((${#readers[@]})) || readers=(2.2 4.1 su2 cgns)
+((${#readers[@]})) || readers=(2.2 4.1 su2 cgns stl obj csv)
 
 # The flags of cargo-fuzz, less the address sanitizer: that needs a nightly compiler, and the fuzzed code holds no `unsafe`.
 coverage=(level=4 inline-8bit-counters pc-table trace-compares)

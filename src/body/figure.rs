@@ -4,7 +4,7 @@ use super::gmsh::Gmsh;
 use super::made::Made;
 use super::read::{self, Drawing, Ring};
 use super::sizes::{Border, FarField, Proportions, Sizes, Wishes};
-use super::skin::Skin;
+use super::skin::ends;
 use super::{script, section, solid, space};
 use crate::mesh::{Beyond, Shape, bounds, describe, longest_side};
 use crate::vector::{self, Vector, norm, sub};
@@ -268,7 +268,7 @@ fn united(rings: &[Ring]) -> CrossSection {
 /// The bounds of the part within the field, and the wall and the width of the whole.
 fn measure_section(section: &CrossSection, field: &FarField) -> ([Vector; 2], f64, f64) {
     let loops = section::loops(&section.intersection(&section::rectangle(field.bounds)));
-    let sides = loops.iter().flat_map(|ring| section::ends(ring));
+    let sides = loops.iter().flat_map(|ring| ends(ring));
     let walls = sides.filter(|side| field.border(side) == Border::Wall);
     let wall: f64 = walls.map(|[a, b]| norm(sub(a, b))).sum();
     let [low, high] = bounds(loops.iter().flatten().copied());
@@ -280,7 +280,7 @@ fn measure_section(section: &CrossSection, field: &FarField) -> ([Vector; 2], f6
 
 fn measure_solid(solid: &Manifold, field: &FarField) -> ([Vector; 2], f64, f64) {
     let part = solid.intersection(&solid::block(field.bounds));
-    let (skin, copies): (Skin, _) = (solid::skin_of(&part), f64::from(1 << field.cuts));
+    let (skin, copies) = (solid::skin_of(&part), f64::from(1 << field.cuts));
     let frontal = copies * part.rotate(0.0, 90.0, 0.0).project().area();
     (
         bounds(skin.points.iter().copied()),

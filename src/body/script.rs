@@ -1,8 +1,8 @@
 //! The files that Gmsh is given, in its own languages. All that varies in them is numbers.
 
-use super::skin::Polygon;
+use super::skin::{Polygon, ends};
 use crate::mesh::Shape;
-use crate::vector::{self, Vector, norm, sub};
+use crate::vector::Vector;
 use std::collections::BTreeMap;
 use std::fmt::{Debug, Write};
 
@@ -41,7 +41,7 @@ pub fn faces(
                 }
             }
             let mut tags = Vec::new();
-            for (&a, &b) in nodes.iter().zip(nodes.iter().cycle().skip(1)) {
+            for [a, b] in ends(nodes) {
                 let (edge, next) = ([a.min(b), a.max(b)], lines.len() as i64 + 1);
                 let tag = *lines.entry(edge).or_insert(next);
                 if tag == next {
@@ -59,13 +59,6 @@ pub fn faces(
     let whole = list(whole.map(|line| line.1));
     _ = writeln!(text, "Transfinite Curve{{{whole}}}=2;");
     (text, lines)
-}
-
-/// Sources of this size, about as far apart, from `a` toward `b`.
-pub fn along(a: Vector, b: Vector, size: f64) -> impl Iterator<Item = Source> {
-    let count = (norm(sub(b, a)) / size).ceil();
-    let place = move |k: usize| vector::add(a, vector::scale(sub(b, a), k as f64 / count));
-    (0..count as usize).map(move |k| (place(k), size))
 }
 
 /// Cells grow with their distance from the sources, and from a box in which they have at most the given size.

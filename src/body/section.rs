@@ -4,6 +4,7 @@ use super::gmsh::Gmsh;
 use super::made::{self, Made};
 use super::script::{self, PREAMBLE, Source, list};
 use super::sizes::{Border, Sizes};
+use super::skin::ends;
 use crate::vector::{Vector, ZERO, add, cross, dot, norm, scale, sub};
 use manifold_rust::cross_section::CrossSection;
 use manifold_rust::linalg::Vec2;
@@ -35,11 +36,6 @@ pub fn loops(section: &CrossSection) -> Vec<Vec<Vector>> {
 pub fn rectangle([low, high]: [Vector; 2]) -> CrossSection {
     let [min, max] = [low, high].map(|corner| Vec2::new(corner[0], corner[1]));
     CrossSection::from_rect(&Rect { min, max })
-}
-
-/// The ends of each side of a loop.
-pub fn ends<T: Copy>(ring: &[T]) -> impl Iterator<Item = [T; 2]> {
-    (0..ring.len()).map(|k| [ring[k], ring[(k + 1) % ring.len()]])
 }
 
 /// A closed chain of edges with the gas to its left. Edge `k` follows point `k`.

@@ -23,6 +23,11 @@ pub fn sides([a, b, c]: [u32; 3]) -> [[u32; 2]; 3] {
     [[a, b], [b, c], [c, a]]
 }
 
+/// The ends of each side of a loop.
+pub fn ends<T: Copy>(ring: &[T]) -> impl Iterator<Item = [T; 2]> {
+    (0..ring.len()).map(|k| [ring[k], ring[(k + 1) % ring.len()]])
+}
+
 /// The normal of a triangle, times its area.
 pub fn area([a, b, c]: [Vector; 3]) -> Vector {
     vector::scale(cross(sub(b, a), sub(c, a)), 0.5)
@@ -100,7 +105,9 @@ impl Skin {
             while let Some(triangle) = next.pop() {
                 members.push(self.triangles[triangle]);
                 for [a, b] in sides(self.triangles[triangle]) {
-                    for &(other, _) in &edges[&[a.min(b), a.max(b)]] {
+                    // Parts that touch along an edge stay apart.
+                    if let [(one, _), (other, _)] = edges[&[a.min(b), a.max(b)]][..] {
+                        let other = one + other - triangle;
                         if is_free[other] && self.corners(other).iter().all(is_level) {
                             is_free[other] = false;
                             next.push(other);

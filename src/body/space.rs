@@ -4,7 +4,7 @@ use super::gmsh::Gmsh;
 use super::made::{self, Made, first_success};
 use super::script::{self, PREAMBLE, Source, list};
 use super::sizes::{Border, FarField, Sizes};
-use super::skin::{Skin, area, sides};
+use super::skin::{Skin, area, ends, sides};
 use super::solid;
 use super::{offset, read};
 use crate::mesh::{Shape, bounds};
@@ -17,6 +17,8 @@ const SHARP: f64 = 0.6;
 /// The turn from one triangle to the next on a curved wall, and the smallest triangles for it, over the usual ones.
 const TURN: f64 = 0.5;
 const FINEST: f64 = 0.35;
+/// Facets are first merged where that moves the surface by less than this share of the usual edge.
+const MERGING: f64 = 0.01;
 /// A new surface must keep the wall's area to this share.
 const AREA_KEPT: f64 = 0.02;
 const LAYER_RATIO: f64 = 1.6;
@@ -32,7 +34,7 @@ enum Recipe {
     Faces,
     /// Each smooth patch is mapped to a plane and meshed anew, so only sharp edges are kept.
     Patches,
-    /// The file's own facets.
+    /// The file's own facets, with the large ones divided.
     Facets,
 }
 
@@ -49,24 +51,33 @@ pub fn wall_area(skin: &Skin, field: &FarField) -> f64 {
 
 pub fn mesh(body: &Manifold, sizes: &Sizes, gmsh: &Gmsh) -> Result<Made, String> {
     let field = &sizes.field;
-    let gas = solid::gas_around(body, field.bounds);
-    let wall = wall_area(&gas, field);
-    let faces = gas.polygons(|triangle| is_wall(&gas, triangle, field));
-    let edges = faces
-        .iter()
-        .flatten()
-        .flat_map(|ring| super::section::ends(ring));
-    // Each piece of a face's rim is the side of a triangle.
-    let on_rims: f64 = edges
-        .map(|edge| (gas.length(edge) / sizes.wall).ceil())
-        .sum();
-    let recipes = match on_rims < 6.0 * wall / sizes.wall.powi(2) {
-        true => [Recipe::Faces, Recipe::Patches, Recipe::Facets],
-        false => [Recipe::Patches, Recipe::Faces, Recipe::Facets],
+    let exact = solid::gas_around(body, field.bounds);
+    let wall = wall_area(&exact, field);
+    let merged = solid::gas_around(&body.simplify(MERGING * sizes.wall), field.bounds);
+    let [first, second] = match is_angular(&merged, sizes) {
+        true => [Recipe::Faces, Recipe::Patches],
+        false => [Recipe::Patches, Recipe::Faces],
     };
-    first_success(recipes, |recipe| {
-        log::debug!("meshing the wall by its {recipe:?}");
-        let skin = surface(recipe, &gas, sizes, gmsh)?;
+    let recipes = [
+        (first, &merged),
+        (second, &merged),
+        (first, &exact),
+        (second, &exact),
+        (Recipe::Facets, &exact),
+    ];
+    first_success(recipes, |(recipe, gas)| {
+        log::debug!(
+            "meshing the wall by {recipe:?} from {} facets",
+            gas.triangles.len()
+        );
+        let skin = match recipe {
+            Recipe::Faces => by_faces(gas, sizes, gmsh)?,
+            Recipe::Patches => by_patches(gas, &curved_places(&exact, sizes), sizes, gmsh)?,
+            Recipe::Facets => solid::gas_around(&body.refine_to_length(sizes.wall), field.bounds),
+        };
+        let is_outer = |corners: &[Vector]| field.border(corners) == Border::Far;
+        let skin = read::close(&Vec::from_iter(skin.facets()), is_outer)
+            .map_err(|_| "Gmsh left holes in the wall")?;
         if (wall_area(&skin, field) / wall - 1.0).abs() > AREA_KEPT {
             return Err("Gmsh lost a part of the wall".into());
         }
@@ -82,49 +93,65 @@ pub fn mesh(body: &Manifold, sizes: &Sizes, gmsh: &Gmsh) -> Result<Made, String>
     })
 }
 
-/// The whole surface of the gas, with the wall's triangles as they are to be.
-fn surface(recipe: Recipe, gas: &Skin, sizes: &Sizes, gmsh: &Gmsh) -> Result<Skin, String> {
-    let field = &sizes.field;
+/// The edges that two facets share, with the angle between those and their area.
+fn creases(gas: &Skin) -> impl Iterator<Item = ([u32; 2], f64, f64)> {
+    gas.edges().into_iter().filter_map(|(edge, uses)| {
+        let [a, b] = <[_; 2]>::try_from(&uses[..])
+            .ok()?
+            .map(|(triangle, _)| gas.area(triangle));
+        Some((edge, norm(cross(a, b)).atan2(dot(a, b)), norm(a) + norm(b)))
+    })
+}
+
+/// Whether keeping all the edges of a wall costs few more triangles than its area and its sharp edges call for anyway.
+fn is_angular(gas: &Skin, sizes: &Sizes) -> bool {
+    let faces = gas.polygons(|triangle| is_wall(gas, triangle, &sizes.field));
+    let edges = faces.iter().flatten().flat_map(|ring| ends(ring));
+    // Each piece of a face's rim is the side of a triangle.
+    let on_rims: f64 = edges
+        .map(|edge| (gas.length(edge) / sizes.wall).ceil())
+        .sum();
+    let sharp = creases(gas).filter(|&(_, angle, _)| angle > SHARP).count() as f64;
+    on_rims < 6.0 * (wall_area(gas, &sizes.field) / sizes.wall.powi(2) + sharp)
+}
+
+/// The box is meshed again later, so its cells may grow quickly.
+fn surface_sizes(gas: &Skin, sources: &[Source], sizes: &Sizes) -> String {
     let walls = gas
         .facets()
-        .filter(|facet| field.border(facet) == Border::Wall);
-    let within = Some((bounds(walls.flatten()), sizes.wall));
-    // The box is meshed again later, so its cells may grow quickly.
-    let size = |sources: &[Source]| script::sizes(sources, within, 0.5);
-    let made = |listing| made::triangles(listing, field);
-    let skin = match recipe {
-        Recipe::Facets => gas.clone(),
-        Recipe::Faces => {
-            let (faces, _) = script::faces(&gas.points, &gas.polygons(|_| true), |_| false);
-            made(gmsh.run(2, &[PREAMBLE, &faces, &size(&[])].concat(), &[])?)?
-        }
-        Recipe::Patches => {
-            let patches = format!(
-                "Merge \"skin.msh\";\nClassifySurfaces{{{SHARP},1,1,{SHARP}}};\nCreateGeometry;\n"
-            );
-            let text = [PREAMBLE, &patches, &size(&curved_places(gas, sizes))].concat();
-            made(gmsh.run(2, &text, &[("skin.msh", &msh(gas, field))])?)?
-        }
-    };
-    let facets = Vec::from_iter(skin.facets());
-    read::close(&facets, |corners| field.border(corners) == Border::Far)
-        .map_err(|_| "Gmsh left holes in the wall".into())
+        .filter(|facet| sizes.field.border(facet) == Border::Wall);
+    script::sizes(sources, Some((bounds(walls.flatten()), sizes.wall)), 0.5)
+}
+
+fn by_faces(gas: &Skin, sizes: &Sizes, gmsh: &Gmsh) -> Result<Skin, String> {
+    let (faces, _) = script::faces(&gas.points, &gas.polygons(|_| true), |_| false);
+    let text = [PREAMBLE, &faces, &surface_sizes(gas, &[], sizes)].concat();
+    made::triangles(gmsh.run(2, &text, &[])?, &sizes.field)
+}
+
+fn by_patches(gas: &Skin, sources: &[Source], sizes: &Sizes, gmsh: &Gmsh) -> Result<Skin, String> {
+    let patches =
+        format!("Merge \"skin.msh\";\nClassifySurfaces{{{SHARP},1,1,{SHARP}}};\nCreateGeometry;\n");
+    let text = [PREAMBLE, &patches, &surface_sizes(gas, sources, sizes)].concat();
+    let listing = gmsh.run(2, &text, &[("skin.msh", &msh(gas, &sizes.field))])?;
+    made::triangles(listing, &sizes.field)
 }
 
 /// Where the wall bends too much for the usual triangles.
 fn curved_places(gas: &Skin, sizes: &Sizes) -> Vec<Source> {
     let mut sources = Vec::new();
-    for (edge, uses) in gas.edges() {
-        let [(one, _), (other, _)] = uses[..] else {
-            continue;
-        };
-        let [a, b] = [one, other].map(|triangle| gas.area(triangle));
-        let angle = norm(cross(a, b)).atan2(dot(a, b));
-        // The mean height of the two triangles over the angle between them is a radius of curvature.
-        let size = TURN * (norm(a) + norm(b)) / gas.length(edge) / angle;
+    for (edge, angle, area) in creases(gas) {
+        // The mean height of the two facets over the angle between them is a radius of curvature.
+        let size = TURN * area / gas.length(edge) / angle;
         if angle < SHARP && size < 0.8 * sizes.wall {
-            let [from, to] = edge.map(|node| gas.point(node));
-            sources.extend(script::along(from, to, size.max(FINEST * sizes.wall)));
+            let ([from, to], size) = (
+                edge.map(|node| gas.point(node)),
+                size.max(FINEST * sizes.wall),
+            );
+            let count = (gas.length(edge) / size).ceil();
+            let place =
+                |k: usize| vector::add(from, vector::scale(sub(to, from), k as f64 / count));
+            sources.extend((0..count as usize).map(|k| (place(k), size)));
         }
     }
     // One in each box of their least size is enough.
