@@ -71,7 +71,7 @@ fn box_drag(pairs_along: f64) -> f64 {
 }
 
 fn wall_area(results: &Results) -> f64 {
-    results.column("surface-body", "area").iter().sum()
+    results.column("surface-body.csv", "area").iter().sum()
 }
 
 #[test]
@@ -80,7 +80,8 @@ fn a_cube_and_a_sphere_from_stl_have_their_free_molecular_drag() {
         (cube(), box_drag(2.0)),
         (sphere(), free_molecular_drag(SPEED_RATIO, 1.0)),
     ] {
-        let results = with_shape(shape).variant(&["mesh.quarter=true", COARSE]);
+        let sandbox = with_shape(shape);
+        let results = sandbox.variant(&["mesh.quarter=true", COARSE]);
         assert_close(results.number(WHOLE_DRAG), drag, 0.015);
     }
 }
@@ -121,7 +122,8 @@ fn the_cubesats_parts_are_united_and_get_wall_layers() {
         "mesh.cell_size=0.04",
         "mesh.margin=0.1",
     ];
-    let results = Sandbox::default().example("cubesat", 1, &[&once[..], &slow].concat());
+    let sandbox = Sandbox::default();
+    let results = sandbox.example("cubesat", 1, &[&once[..], &slow].concat());
     let (bus, wings) = (4.0 * 0.034 + 2.0 * 0.01, 4.0 * 0.2 * (0.096 + 0.004));
     assert_close(wall_area(&results), bus + wings, 1e-9);
     const PRISM: f64 = 13.0;
@@ -130,7 +132,8 @@ fn the_cubesats_parts_are_united_and_get_wall_layers() {
 
 #[test]
 fn the_probe_keeps_the_area_of_its_outline() {
-    let results = Sandbox::default()
+    let sandbox = Sandbox::default();
+    let results = sandbox
         .example("probe", 1, &[COARSE, "accuracy="])
         .undoubted();
     let outline = std::fs::read_to_string(project_file("cases/meshes/probe.csv")).unwrap();

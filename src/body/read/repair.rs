@@ -45,8 +45,21 @@ fn open_edges(skin: &Skin) -> Vec<[u32; 2]> {
     odd.map(|(edge, _)| edge).collect()
 }
 
+/// The body's size, or less where a few points lie far off, as those of a damaged file do.
+fn size(points: &[Vector]) -> f64 {
+    let median = |value: &dyn Fn(Vector) -> f64| {
+        let mut values = Vec::from_iter(points.iter().map(|&point| value(point)));
+        *values
+            .select_nth_unstable_by(points.len() / 2, f64::total_cmp)
+            .1
+    };
+    let middle = [0, 1, 2].map(|axis| median(&|point| point[axis]));
+    let usual = median(&|point| norm(sub(point, middle)));
+    longest_side(bounds(points.iter().copied())).min(30.0 * usual)
+}
+
 fn weld_cracks(skin: &mut Skin) {
-    let reach = WIDEST_CRACK * longest_side(bounds(skin.points.iter().copied()));
+    let reach = WIDEST_CRACK * size(&skin.points);
     let mut loose = open_edges(skin).into_flattened();
     loose.sort_unstable();
     loose.dedup();

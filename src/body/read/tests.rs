@@ -113,7 +113,7 @@ fn obj_may_have_concave_faces_relative_indices_and_continued_lines() {
     assert_volume(&skin, 3.0);
     let area: f64 = (0..20).map(|k| crate::vector::norm(skin.area(k))).sum();
     assert_eq!(area, 14.0);
-    assert_refused(text + "f 1 2 13\n", "line 29: the face has a vertex");
+    assert_refused(text + "f 1 2 13\n", "line 30: the face has a vertex");
 }
 
 #[test]
