@@ -77,6 +77,8 @@ def main() -> int:
     folder.mkdir(parents=True, exist_ok=True)
     print(f"{'flow':32} {'load':22} {'cells':>7} {'error %':>8} {'stated %':>8} {'truth ±%':>8} {'ratio':>6}")
     found = [ratio for flow in FLOWS if word in flow.name for ratio in ratios(program, flow, folder)]
+    if not found:
+        sys.exit("no load counts; raise REFERENCE_MINUTES, and remove the reference from the folder")
     within, median = sum(ratio <= 1 for ratio in found), statistics.median(found)
     print(f"{within} of {len(found)} errors are within the uncertainty, and the worst is {max(found):.2f} times it.")
     print(f"The uncertainty is typically {1 / median:.1f} times the error.")
