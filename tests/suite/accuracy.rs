@@ -253,3 +253,24 @@ fn a_study_of_format_1_goes_on() {
     assert!(!exit.stderr.contains("first mesh"));
     assert!(sandbox.results("out").number("/accuracy/reached") <= 0.01);
 }
+
+#[test]
+fn a_sweep_lists_the_uncertainty_of_each_point() {
+    let sandbox = Sandbox::with_case(CHANNEL);
+    let sweep = [
+        "sweep",
+        "case.toml",
+        "--output",
+        "out",
+        "--over",
+        "reference.knudsen=0.3,1",
+    ];
+    sandbox.run(1, &sweep).expect(0);
+    let table = sandbox.results("out");
+    let stated = table.column("sweep.csv", "mass_flow_y_max_uncertainty");
+    assert_eq!(
+        stated[1],
+        load(&sandbox.results("out/knudsen=1"), "y_max", "mass_flow")[1]
+    );
+    assert!(stated[0] > 0.0 && stated[0] <= 0.01 * table.column("sweep.csv", "mass_flow_y_max")[0]);
+}

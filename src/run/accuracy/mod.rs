@@ -112,6 +112,10 @@ impl Leader<'_> {
         let loaded = match prepared {
             Ok(prepared) => prepared.loaded.as_ref().expect("the root has the case"),
             Err(error) if study.is_new() => return Err(error.clone()),
+            // The case may have been spoilt since the last launch.
+            Err(error) if self.folder.is_none() && Limit::refused(error) != Limit::Memory => {
+                return Err(error.clone());
+            }
             Err(error) => {
                 study.give_up(Limit::refused(error));
                 return Ok(None);

@@ -49,6 +49,9 @@ impl Study {
     ) -> Result<Study, Error> {
         let shelf = Shelf::of(output);
         let stored = if resumes { shelf.read()? } else { None };
+        // Until the first solve has ended, its checkpoint alone says what may be resumed.
+        let stored =
+            stored.filter(|record| !record.solves.is_empty() || record.flow == accuracy.flow);
         let is_stored = stored.is_some();
         let (record, mesh) = match stored {
             Some(record) => {
