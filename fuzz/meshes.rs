@@ -47,7 +47,7 @@ fn read(bytes: &[u8]) -> Option<mesh::Mesh> {
 }
 
 libfuzzer_sys::fuzz_target!(init: plant_trees(), |bytes: &[u8]| {
-    if let Ok(figure) = body::Figure::new(bytes, 1.0, bytes.len() % 2, false) {
+    if let Ok(figure) = body::BodyShape::new(bytes, 1.0, bytes.len() % 2, false) {
         assert!(figure.width() > 0.0);
     }
     if let Some(mesh) = read(bytes) {

@@ -26,7 +26,7 @@ enum Matter {
 }
 
 /// It is held near the origin and in a unit near its size, since the tolerances of Gmsh and Manifold suit that.
-pub struct Figure {
+pub struct BodyShape {
     matter: Matter,
     proportions: Proportions,
     /// In the file's units.
@@ -45,14 +45,14 @@ pub struct MeshFile {
     pub lacks_layers: bool,
 }
 
-impl Figure {
+impl BodyShape {
     /// From the content of its file. It is cut by so many planes of symmetry.
     pub fn new(
         bytes: &[u8],
         scale: f64,
         cuts: usize,
         is_axisymmetric: bool,
-    ) -> Result<Figure, String> {
+    ) -> Result<BodyShape, String> {
         let mut drawing = read::parse(bytes)?;
         let (points, dimensions) = match &mut drawing {
             Drawing::Surface(_) if is_axisymmetric => {
@@ -131,7 +131,7 @@ impl Figure {
             wall,
             width,
         };
-        Ok(Figure {
+        Ok(BodyShape {
             matter,
             proportions,
             origin,

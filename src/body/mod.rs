@@ -12,7 +12,7 @@ mod skin;
 mod solid;
 mod space;
 
-pub use figure::Figure;
+pub use figure::BodyShape;
 pub use made::BORDERS;
 pub use read::bytes_of;
 pub use sizes::Wishes;

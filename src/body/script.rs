@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::fmt::{Debug, Write};
 
 /// A place, and the size of the cells there.
-pub type Source = (Vector, f64);
+pub type SizeSource = (Vector, f64);
 
 /// Sources whose sizes are within this factor share one field.
 const SIZE_STEP: f64 = 1.25;
@@ -63,7 +63,7 @@ pub fn faces(
 
 /// Cells grow with their distance from the sources, and from a box in which they have at most the given size.
 /// The fields have tags from 2 on.
-pub fn sizes(sources: &[Source], within: Option<([Vector; 2], f64)>, growth: f64) -> String {
+pub fn sizes(sources: &[SizeSource], within: Option<([Vector; 2], f64)>, growth: f64) -> String {
     let (mut text, mut groups) = (String::new(), BTreeMap::<i32, Vec<usize>>::new());
     let largest = sources.iter().map(|source| source.1).fold(0.0, f64::max);
     for (&(place, size), tag) in sources.iter().zip(FIRST_SOURCE..) {

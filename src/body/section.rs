@@ -2,7 +2,7 @@
 
 use super::gmsh::Gmsh;
 use super::made::{self, Made};
-use super::script::{self, PREAMBLE, Source, list};
+use super::script::{self, PREAMBLE, SizeSource, list};
 use super::sizes::{Border, Sizes};
 use super::skin::ends;
 use crate::vector::{Vector, ZERO, add, cross, dot, norm, scale, sub};
@@ -78,7 +78,7 @@ impl Chain<'_> {
         self.is_wall(k) || self.bend(k).max(self.bend(self.after(k))) > 2.0 * CORNER
     }
 
-    fn sources(&self) -> impl Iterator<Item = Source> {
+    fn sources(&self) -> impl Iterator<Item = SizeSource> {
         let on_wall =
             (0..self.points.len()).filter(|&k| self.is_wall(self.before(k)) || self.is_wall(k));
         on_wall.map(|k| {
@@ -132,7 +132,8 @@ impl Chain<'_> {
     fn divided(self) -> Self {
         let (sources, sizes) = (Vec::from_iter(self.sources()), self.sizes);
         let size = |place: Vector| {
-            let grown = |&(source, size): &Source| size + sizes.growth * norm(sub(place, source));
+            let grown =
+                |&(source, size): &SizeSource| size + sizes.growth * norm(sub(place, source));
             sources.iter().map(grown).fold(sizes.wall, f64::min)
         };
         let mut points = Vec::new();

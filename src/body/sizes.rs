@@ -1,4 +1,4 @@
-//! The far field and the sizes of cells that suit a flow. Lengths are in the unit of the `Figure`.
+//! The far field and the sizes of cells that suit a flow. Lengths are in the unit of the `BodyShape`.
 
 use crate::mesh::longest_side;
 use crate::vector::{Vector, sub};

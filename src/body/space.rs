@@ -2,7 +2,7 @@
 
 use super::gmsh::Gmsh;
 use super::made::{self, Made, first_success};
-use super::script::{self, PREAMBLE, Source, list};
+use super::script::{self, PREAMBLE, SizeSource, list};
 use super::sizes::{Border, FarField, Sizes};
 use super::skin::{Skin, area, ends, sides};
 use super::solid;
@@ -116,7 +116,7 @@ fn is_angular(gas: &Skin, sizes: &Sizes) -> bool {
 }
 
 /// The box is meshed again later, so its cells may grow quickly.
-fn surface_sizes(gas: &Skin, sources: &[Source], sizes: &Sizes) -> String {
+fn surface_sizes(gas: &Skin, sources: &[SizeSource], sizes: &Sizes) -> String {
     let walls = gas
         .facets()
         .filter(|facet| sizes.field.border(facet) == Border::Wall);
@@ -129,7 +129,12 @@ fn by_faces(gas: &Skin, sizes: &Sizes, gmsh: &Gmsh) -> Result<Skin, String> {
     made::triangles(gmsh.run(2, &text, &[])?, &sizes.field)
 }
 
-fn by_patches(gas: &Skin, sources: &[Source], sizes: &Sizes, gmsh: &Gmsh) -> Result<Skin, String> {
+fn by_patches(
+    gas: &Skin,
+    sources: &[SizeSource],
+    sizes: &Sizes,
+    gmsh: &Gmsh,
+) -> Result<Skin, String> {
     let patches =
         format!("Merge \"skin.msh\";\nClassifySurfaces{{{SHARP},1,1,{SHARP}}};\nCreateGeometry;\n");
     let text = [PREAMBLE, &patches, &surface_sizes(gas, sources, sizes)].concat();
@@ -138,7 +143,7 @@ fn by_patches(gas: &Skin, sources: &[Source], sizes: &Sizes, gmsh: &Gmsh) -> Res
 }
 
 /// Where the wall bends too much for the usual triangles.
-fn curved_places(gas: &Skin, sizes: &Sizes) -> Vec<Source> {
+fn curved_places(gas: &Skin, sizes: &Sizes) -> Vec<SizeSource> {
     let mut sources = Vec::new();
     for (edge, angle, area) in creases(gas) {
         // The mean height of the two facets over the angle between them is a radius of curvature.

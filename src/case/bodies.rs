@@ -6,7 +6,7 @@ use super::keys::{BoundaryName, CaseTable, MeshKind, MeshTable};
 use super::memory::{self, Machine};
 use super::resolved::Case;
 use super::states::Referent;
-use crate::body::{self, BORDERS, Figure, Wishes};
+use crate::body::{self, BORDERS, BodyShape, Wishes};
 use crate::mesh::{self, Body, Generator, Mesh, Portion};
 use crate::output::BODY_MESH;
 use crate::parallel::{Slab, World};
@@ -24,7 +24,7 @@ const ROOM_TO_HALVE: f64 = 10.0;
 const MOST_ATTEMPTS: usize = 3;
 
 pub struct BodyMesh {
-    figure: Figure,
+    figure: BodyShape,
     /// In metres.
     wishes: Wishes,
     length: f64,
@@ -55,13 +55,13 @@ impl BodyMesh {
         let figure = table.file.read(|path| {
             let figure = body::bytes_of(path).and_then(|bytes| {
                 checksum.update(&bytes);
-                Figure::new(&bytes, scale, cuts, table.is_axisymmetric())
+                BodyShape::new(&bytes, scale, cuts, table.is_axisymmetric())
             });
             figure.map_err(|reason| format!("{}: {reason}", path.display()))
         });
         let has_own_length = case.reference.length.given;
         // So that the default area is the frontal one.
-        let width = figure.as_ref().map_or(1.0, Figure::width);
+        let width = figure.as_ref().map_or(1.0, BodyShape::width);
         if !has_own_length && !(1e-12..=1e12).contains(&width) {
             table.scale.refuse(format!(
                 "makes the body {width:.1e} m wide; give the metres per unit of its file"

@@ -1,5 +1,6 @@
 //! A body's file: STL, OBJ, or a table of the points of an outline.
 
+mod facets;
 mod obj;
 mod outline;
 mod repair;
@@ -8,7 +9,6 @@ mod stl;
 pub mod tests;
 
 use super::skin::Skin;
-use crate::mesh::read::FARTHEST;
 use crate::text;
 use crate::vector::Vector;
 use std::io::Read;
@@ -18,7 +18,6 @@ pub use outline::Ring;
 pub use repair::close;
 
 const LARGEST_FILE_BYTES: u64 = 512 << 20;
-const MOST_FACETS: usize = 2_000_000;
 
 /// In the file's own units.
 #[derive(Debug, PartialEq)]
@@ -70,31 +69,4 @@ pub fn parse(bytes: &[u8]) -> Result<Drawing, String> {
     } else {
         outline::parse(&text).map(Drawing::Outline)
     }
-}
-
-fn admit(facets: usize) -> Result<(), String> {
-    match facets > MOST_FACETS {
-        true => Err(format!(
-            "it has more than the limit of {MOST_FACETS} facets; export it with a wider tolerance"
-        )),
-        false => Ok(()),
-    }
-}
-
-/// From the next three words of a line. Some exporters write the decimal commas of their locale.
-fn point<'a>(words: &mut impl Iterator<Item = &'a str>, line: usize) -> Result<Vector, String> {
-    let mut coordinate = || {
-        let word = words.next().unwrap_or_default();
-        let number = (word.parse().ok())
-            .or_else(|| word.replace(',', ".").replace(['d', 'D'], "e").parse().ok());
-        number.filter(|x: &f64| x.abs() < FARTHEST).ok_or_else(|| {
-            let word = String::from_iter(word.chars().take(30));
-            damaged(line, &format!("{word:?} is not a coordinate"))
-        })
-    };
-    Ok([coordinate()?, coordinate()?, coordinate()?])
-}
-
-fn damaged(line: usize, reason: &str) -> String {
-    format!("line {line}: {reason}; the file is damaged, so copy or export it again")
 }

@@ -1,6 +1,6 @@
 //! Wavefront OBJ: its vertices and faces. Groups, materials, normals and textures are passed over.
 
-use super::{admit, damaged, point};
+use super::facets::{admit, damaged, point};
 use crate::vector::{Vector, ZERO, add, cross, sub};
 use manifold_rust::linalg::Vec2;
 use manifold_rust::polygon::triangulate;

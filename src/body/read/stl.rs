@@ -1,6 +1,6 @@
 //! STL, as text or binary. Its normals are passed over, since many programs leave them zero.
 
-use super::{admit, damaged, point};
+use super::facets::{admit, damaged, point};
 use crate::mesh::read::FARTHEST;
 use crate::vector::Vector;
 

@@ -1,7 +1,7 @@
 //! The uncertainty of the loads of one round, from the differences between its solves.
 
 use super::gauges::{entry_of, escaped};
-use super::record::{Errand, Solve};
+use super::record::{Solve, SolveRole};
 use serde_json::{Map, Value};
 
 /// The factor on the change that halving the cells makes, in the first round and in later ones. The error left is a
@@ -60,6 +60,8 @@ impl Parts {
 pub struct Round<'a> {
     pub solves: &'a [Solve],
     pub is_adapted: bool,
+    /// The round before, if its mesh was nearly as fine, and the share of its roughness that is left.
+    pub earlier: Option<(Box<Round<'a>>, f64)>,
     pub tolerance: f64,
 }
 
@@ -75,27 +77,32 @@ impl Round<'_> {
                 pointer,
             )
         };
-        let change = |purpose| Some((value(purpose)? - value(Errand::Mesh)?).abs());
+        let change = |purpose| Some((value(purpose)? - value(SolveRole::Mesh)?).abs());
         let band = |solve: &Solve| {
             let [most, least] =
                 ["max", "min"].map(|end| number(solve, &format!("/unsettled{pointer}/{end}")));
             Some(most? - least?)
         };
-        let left = ITERATION * self.tolerance * value(Errand::Halved).map_or(0.0, f64::abs);
+        let left = ITERATION * self.tolerance * value(SolveRole::Halved).map_or(0.0, f64::abs);
         // The value at one face may stay put by chance while the heat flux around it still changes.
         let around = || {
             let [coarse, fine] = [self.solves.first()?, self.solves.last()?]
                 .map(|solve| solve.gross_heat.get(entry));
-            Some((value(Errand::Halved)? * (fine? - coarse?) / fine?.max(*coarse?)).abs())
+            Some((value(SolveRole::Halved)? * (fine? - coarse?) / fine?.max(*coarse?)).abs())
                 .filter(|_| pointer == "/peak_heat_flux")
         };
+        let halving = change(SolveRole::Halved)
+            .unwrap_or(0.0)
+            .max(around().unwrap_or(0.0));
+        // A small step cannot have removed much more of the error than of the roughness, though a change may cancel by chance.
+        let kept = self
+            .earlier
+            .as_ref()
+            .map_or(0.0, |(round, left)| left * round.parts(entry, pointer).mesh);
         Parts {
-            mesh: MESH[usize::from(self.is_adapted)]
-                * change(Errand::Halved)
-                    .unwrap_or(0.0)
-                    .max(around().unwrap_or(0.0)),
-            velocity_set: PROBE * change(Errand::VelocitySet).unwrap_or(0.0),
-            far_field: PROBE * change(Errand::FarField).unwrap_or(0.0),
+            mesh: (MESH[usize::from(self.is_adapted)] * halving).max(kept),
+            velocity_set: PROBE * change(SolveRole::VelocitySet).unwrap_or(0.0),
+            far_field: PROBE * change(SolveRole::FarField).unwrap_or(0.0),
             iteration: self.solves.iter().filter_map(band).fold(left, f64::max),
         }
     }

@@ -18,7 +18,7 @@ use super::folder::Folder;
 use super::launch::{Launch, Prepared};
 use crate::case::{Accuracy, Opened};
 use crate::output::{self, Error, REPORT, Status};
-use record::{Errand, Limit};
+use record::{Limit, SolveRole};
 use std::time::Instant;
 use study::Study;
 
@@ -68,8 +68,8 @@ pub fn run(launch: &Launch, case: Option<(Opened, Accuracy)>) -> Result<Status, 
         let precedents = start.map_or(launch.precedents.to_vec(), |fields| vec![(fields, 1.0)]);
         let findings = prepared?.with_stages(launch, folder, &precedents, |stages| {
             stages.run_trial(
-                purpose == Errand::Halved,
-                matches!(purpose, Errand::Sketch | Errand::Mesh),
+                purpose == SolveRole::Halved,
+                matches!(purpose, SolveRole::Sketch | SolveRole::Mesh),
                 deadline,
             )
         })?;
@@ -87,7 +87,7 @@ pub fn run(launch: &Launch, case: Option<(Opened, Accuracy)>) -> Result<Status, 
 
 impl Leader<'_> {
     /// The next solve, unless the study is over.
-    fn next(&mut self) -> Result<Option<(Errand, Opened)>, Error> {
+    fn next(&mut self) -> Result<Option<(SolveRole, Opened)>, Error> {
         let launch = self.launch;
         let Some(trial) = self
             .study
@@ -99,7 +99,7 @@ impl Leader<'_> {
             &self
                 .study
                 .accuracy
-                .settings(trial.resolution, trial.purpose == Errand::Sketch),
+                .settings(trial.resolution, trial.purpose == SolveRole::Sketch),
             self.study.has_begun(),
         )?;
         Ok(Some((trial.purpose, opened.on(trial.mesh))))

@@ -15,7 +15,7 @@ pub struct Record {
     /// As `Accuracy::flow`.
     pub flow: BTreeMap<String, String>,
     /// What is solved next, or none at the end of a round.
-    pub next: Option<Errand>,
+    pub next: Option<SolveRole>,
     /// Whether a checkpoint in the output folder is of that solve.
     pub has_begun: bool,
     /// The automatic velocity set that has replaced the case's own.
@@ -35,7 +35,7 @@ pub struct Record {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Errand {
+pub enum SolveRole {
     /// A rough solve that shows where to refine.
     Sketch,
     /// On the adapted mesh. Those that follow differ from it in one thing each.
@@ -63,7 +63,7 @@ pub struct Aim {
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Solve {
-    pub purpose: Errand,
+    pub purpose: SolveRole,
     pub cells: usize,
     pub velocity_nodes: usize,
     pub iterations: u64,
@@ -110,21 +110,21 @@ impl Record {
     pub fn round(&self, last: usize) -> &[Solve] {
         let first = self.solves[..=last]
             .iter()
-            .rposition(|solve| solve.purpose == Errand::Mesh);
+            .rposition(|solve| solve.purpose == SolveRole::Mesh);
         &self.solves[first.unwrap_or(0)..=last]
     }
 
     /// The last solve of each round.
     pub fn rounds(&self) -> impl DoubleEndedIterator<Item = usize> {
-        (0..self.solves.len()).filter(|&index| self.solves[index].purpose == Errand::Halved)
+        (0..self.solves.len()).filter(|&index| self.solves[index].purpose == SolveRole::Halved)
     }
 
     /// It may have come from a damaged file.
     pub fn is_whole(&self) -> bool {
-        let starts = |solve: &Solve| solve.purpose == Errand::Mesh;
+        let starts = |solve: &Solve| solve.purpose == SolveRole::Mesh;
         self.solves
             .first()
-            .map_or(self.next == Some(Errand::Mesh), starts)
+            .map_or(self.next == Some(SolveRole::Mesh), starts)
             && self
                 .best
                 .map_or(self.solves.is_empty(), |best| best < self.solves.len())

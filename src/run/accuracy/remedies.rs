@@ -1,6 +1,6 @@
 //! What to improve after a round that has missed the target.
 
-use super::record::{Aim, Errand, Limit, Record, Solve};
+use super::record::{Aim, Limit, Record, Solve, SolveRole};
 use super::verdict::Verdict;
 use crate::case::{Accuracy, RESOLUTIONS};
 
@@ -99,8 +99,8 @@ impl Record {
             probe.map_or(1.0, |probe| size(probe) / size(adapted))
         };
         let (wider, richer) = (
-            growth(Errand::FarField, widens),
-            growth(Errand::VelocitySet, enriches),
+            growth(SolveRole::FarField, widens),
+            growth(SolveRole::VelocitySet, enriches),
         );
         let left = |part: f64, is_improved: bool| if is_improved { part / 3.0 } else { part };
         let for_mesh =

@@ -3,7 +3,7 @@
 use super::far_field::{self, WIDENING};
 use super::gauges;
 use super::indicator::Indicator;
-use super::record::{Errand, FORMAT_VERSION, Limit, OuterBoundary, Record, Solve};
+use super::record::{FORMAT_VERSION, Limit, OuterBoundary, Record, Solve, SolveRole};
 use super::remedies::Remedies;
 use super::shelf::Shelf;
 use crate::case::{Accuracy, Loaded};
@@ -35,7 +35,7 @@ pub struct Study {
 }
 
 pub struct Trial {
-    pub purpose: Errand,
+    pub purpose: SolveRole,
     pub mesh: Rc<Mesh>,
     pub resolution: Option<usize>,
 }
@@ -75,7 +75,7 @@ impl Study {
                 let record = Record {
                     format: FORMAT_VERSION,
                     flow: accuracy.flow.clone(),
-                    next: Some(Errand::Mesh),
+                    next: Some(SolveRole::Mesh),
                     // A plain run of the same case is the first solve.
                     has_begun: resumes,
                     resolution: None,
@@ -125,7 +125,7 @@ impl Study {
                 self.record.resolution,
                 self.record.next,
                 self.record.has_begun,
-            ) = (Some(0), Some(Errand::Mesh), false);
+            ) = (Some(0), Some(SolveRole::Mesh), false);
             return;
         }
         self.limit = Some(limit);
@@ -165,17 +165,17 @@ impl Study {
             self.improve(seconds)?;
         }
         let (purpose, own) = (
-            self.record.next.unwrap_or(Errand::Mesh),
+            self.record.next.unwrap_or(SolveRole::Mesh),
             self.record.resolution,
         );
         let (mesh, resolution) = match purpose {
-            Errand::Sketch | Errand::Mesh => (self.mesh.clone(), own),
-            Errand::FarField => (built(&self.widened()?)?, own),
-            Errand::VelocitySet => (
+            SolveRole::Sketch | SolveRole::Mesh => (self.mesh.clone(), own),
+            SolveRole::FarField => (built(&self.widened()?)?, own),
+            SolveRole::VelocitySet => (
                 self.mesh.clone(),
                 Some(self.record.finer_set(&self.accuracy)),
             ),
-            Errand::Halved => (
+            SolveRole::Halved => (
                 built(&EdgeClasses::of(&self.mesh).halve(self.accuracy.is_round))?,
                 own,
             ),
@@ -221,7 +221,7 @@ impl Study {
             self.record.resolution = Some(self.record.finer_set(&self.accuracy));
         }
         self.record.goal = goal;
-        self.record.next = Some(goal.map_or(Errand::Mesh, |_| Errand::Sketch));
+        self.record.next = Some(goal.map_or(SolveRole::Mesh, |_| SolveRole::Sketch));
         Ok(())
     }
 
@@ -285,39 +285,39 @@ impl Study {
             loads: loads.into(),
         };
         log::info!("{}", line(index, &solve));
-        if purpose == Errand::Halved || index == 0 {
+        if purpose == SolveRole::Halved || index == 0 {
             self.shelf.keep(index)?;
             self.record.best = Some(index);
             self.record.gauges =
                 gauges::of(&solve.loads["boundaries"], &self.solved, &fluxes, &settings);
         }
-        if !matches!(purpose, Errand::FarField | Errand::VelocitySet) {
+        if !matches!(purpose, SolveRole::FarField | SolveRole::VelocitySet) {
             self.shelf.keep_as_start()?;
         }
         self.record.next = match purpose {
-            Errand::Sketch | Errand::Mesh => {
+            SolveRole::Sketch | SolveRole::Mesh => {
                 let mesh = self.mesh.clone();
                 let edges = EdgeClasses::of(&mesh);
                 let roughness = Indicator::of(&mesh, &edges, &cells, &fluxes, &problem);
                 solve.roughness = Some(roughness.total());
                 Some(match purpose {
-                    Errand::Sketch => self.adapt(&edges, &roughness, &problem),
+                    SolveRole::Sketch => self.adapt(&edges, &roughness, &problem),
                     _ => self.first_probe(&problem),
                 })
             }
-            Errand::FarField => Some(Errand::VelocitySet),
-            Errand::VelocitySet => Some(Errand::Halved),
-            Errand::Halved => None,
+            SolveRole::FarField => Some(SolveRole::VelocitySet),
+            SolveRole::VelocitySet => Some(SolveRole::Halved),
+            SolveRole::Halved => None,
         };
         self.record.solves.push(solve);
         self.record.has_begun = false;
-        if purpose == Errand::FarField
+        if purpose == SolveRole::FarField
             && self.record.is_far_too_near(&self.accuracy)
             && self.widen().is_ok()
         {
-            self.record.next = Some(Errand::Mesh);
+            self.record.next = Some(SolveRole::Mesh);
         }
-        if purpose == Errand::Halved {
+        if purpose == SolveRole::Halved {
             let verdict = self.record.verdict(index, &self.accuracy);
             log::info!("  {} ({})", verdict.in_words(), verdict.parts_in_words());
         }
@@ -325,7 +325,12 @@ impl Study {
     }
 
     /// Takes a step toward the goal, if one is left, and gives what is to be solved next.
-    fn adapt(&mut self, edges: &EdgeClasses, roughness: &Indicator, problem: &Problem) -> Errand {
+    fn adapt(
+        &mut self,
+        edges: &EdgeClasses,
+        roughness: &Indicator,
+        problem: &Problem,
+    ) -> SolveRole {
         let cells = self.mesh.cells.len() as f64;
         if let Some(goal) = self
             .record
@@ -346,21 +351,21 @@ impl Study {
                 .or_else(|_| self.adopt(edges.halve(self.accuracy.is_round)));
             self.limit = outcome.err();
             if (self.mesh.cells.len() as f64) < goal.cells {
-                return Errand::Sketch;
+                return SolveRole::Sketch;
             }
         }
         self.record.goal = None;
-        Errand::Mesh
+        SolveRole::Mesh
     }
 
-    fn first_probe(&mut self, problem: &Problem) -> Errand {
+    fn first_probe(&mut self, problem: &Problem) -> SolveRole {
         self.record.far_field = match self.accuracy.moves_far_field {
             true => far_field::find(&self.mesh, problem),
             false => OuterBoundary::Absent,
         };
         match self.record.far_field {
-            OuterBoundary::Movable(_) => Errand::FarField,
-            _ => Errand::VelocitySet,
+            OuterBoundary::Movable(_) => SolveRole::FarField,
+            _ => SolveRole::VelocitySet,
         }
     }
 
@@ -410,12 +415,12 @@ fn read_summary(folder: &Path) -> Result<Value, Error> {
 
 fn line(index: usize, solve: &Solve) -> String {
     let purpose = match solve.purpose {
-        Errand::Sketch => "refining",
-        Errand::Mesh if index == 0 => "first mesh",
-        Errand::Mesh => "adapted mesh",
-        Errand::FarField => "wider far field",
-        Errand::VelocitySet => "finer velocities",
-        Errand::Halved => "halved cells",
+        SolveRole::Sketch => "refining",
+        SolveRole::Mesh if index == 0 => "first mesh",
+        SolveRole::Mesh => "adapted mesh",
+        SolveRole::FarField => "wider far field",
+        SolveRole::VelocitySet => "finer velocities",
+        SolveRole::Halved => "halved cells",
     };
     let Solve {
         cells,
@@ -424,7 +429,7 @@ fn line(index: usize, solve: &Solve) -> String {
         seconds,
         ..
     } = solve;
-    let ending = if solve.converged || solve.purpose == Errand::Sketch {
+    let ending = if solve.converged || solve.purpose == SolveRole::Sketch {
         ""
     } else {
         ", not converged"

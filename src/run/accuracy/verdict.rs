@@ -2,11 +2,14 @@
 
 use super::estimate::{Parts, Round};
 use super::gauges::{Gauge, entry_of};
-use super::record::{Errand, Limit, OuterBoundary, Record};
+use super::record::{Limit, OuterBoundary, Record, SolveRole};
 use crate::case::{Accuracy, in_words};
 use crate::output::Status;
 use serde::Deserialize;
 use serde_json::{Value, json};
+
+/// A round that leaves more of the roughness than this has hardly a finer mesh than the last.
+const SMALL_STEP: f64 = 0.4;
 
 pub struct Verdict<'a> {
     /// The load with the largest uncertainty, as a share of its scale.
@@ -23,11 +26,20 @@ fn percent(share: f64) -> String {
 
 impl Record {
     pub fn estimate(&self, last: usize, accuracy: &Accuracy) -> Round<'_> {
+        let roughness = |last: usize| self.round(last)[0].roughness;
+        let earlier = self
+            .rounds()
+            .rfind(|&index| index < last)
+            .and_then(|index| {
+                let left = (roughness(last)? / roughness(index)?).min(1.0);
+                (left > SMALL_STEP).then(|| (Box::new(self.estimate(index, accuracy)), left))
+            });
         Round {
             solves: self.round(last),
+            earlier,
             is_adapted: self.solves[..last]
                 .iter()
-                .any(|solve| solve.purpose == Errand::Sketch),
+                .any(|solve| solve.purpose == SolveRole::Sketch),
             tolerance: accuracy.tolerance,
         }
     }
@@ -71,7 +83,7 @@ impl Record {
         bytes: f64,
     ) -> (Status, String) {
         let verdict =
-            (self.solves[best].purpose == Errand::Halved).then(|| self.verdict(best, accuracy));
+            (self.solves[best].purpose == SolveRole::Halved).then(|| self.verdict(best, accuracy));
         // A later launch may ask for less.
         let limit = limit.filter(|_| !verdict.as_ref().is_some_and(|verdict| verdict.is_met));
         if verdict.is_some() {
@@ -125,7 +137,7 @@ impl Record {
         let solve = |index: usize| {
             let mut solve = self.solves[index].clone();
             solve.gross_heat.clear();
-            if solve.purpose == Errand::Halved {
+            if solve.purpose == SolveRole::Halved {
                 solve.loads = self.estimate(index, accuracy).loads();
             }
             solve
