@@ -22,6 +22,13 @@ impl Mixer {
         self.late_stalls >= FREEZE_AFTER
     }
 
+    /// Whether it has just stalled again, although the limiters are frozen.
+    pub fn is_restless(&self) -> bool {
+        self.stalled == 0
+            && self.anderson.secants.is_empty()
+            && (FREEZE_AFTER + 1..=FREEZE_AFTER + MOST_CALMINGS).contains(&self.late_stalls)
+    }
+
     /// The weighted one. It may be empty.
     pub fn last_residual(&self) -> &[f64] {
         self.anderson

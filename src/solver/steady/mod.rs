@@ -190,6 +190,9 @@ impl Steady {
         self.macroscopic_seconds += watch.worked();
         (self.warm_start.as_ref()).map_or(Ok(()), |start| start.check(error))?;
         scheme.pass.freezes_limiters = self.history.mixer.is_circling();
+        if self.history.mixer.is_restless() {
+            self.calm(scheme);
+        }
 
         // 3. The sweep.
         let sources = Sources {
@@ -254,6 +257,31 @@ impl Steady {
             error,
             passes: 1,
         })
+    }
+
+    /// Collective. Cuts the frozen limiters of the few cells that hold up the iteration.
+    fn calm(&mut self, scheme: &mut Scheme) {
+        let residual = self.history.mixer.last_residual();
+        let square = |cell| {
+            residual[self.unknowns.cell(cell)]
+                .iter()
+                .map(|part| part * part)
+                .sum()
+        };
+        let squares: Vec<f64> = (0..scheme.grid.owned).map(square).collect();
+        let mut sums = [squares.iter().sum(), squares.len() as f64];
+        scheme.world.sum(&mut sums);
+        let limiters = &mut scheme.pass.limiters;
+        for cell in (0..squares.len()).filter(|&cell| squares[cell] > RESTLESS * sums[0] / sums[1])
+        {
+            limiters
+                .at_mut(cell)
+                .last_mut()
+                .into_iter()
+                .for_each(|whole| *whole *= CALMING);
+        }
+        let width = limiters.width();
+        (self.predictor.system.halo).exchange(limiters.numbers_mut(), width, |_| {});
     }
 
     /// Collective. The unknowns as the prediction and the mixing expect them to end, and the estimate of the error.

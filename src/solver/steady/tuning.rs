@@ -1,4 +1,4 @@
-//! Every number that paces the steady iteration. But for the freezing of limiters, none of them changes the answer.
+//! Every number that paces the steady iteration. But for the freezing and calming of limiters, none of them changes the answer.
 //! docs/method.md says what each safeguard earns.
 //!
 //! A *residual* here is the change that an iteration calls for, over the variation of the flow across the mesh.
@@ -117,6 +117,11 @@ pub const PROGRESS: f64 = 0.9;
 /// After so many stalls below this residual the limiters are frozen, until the residual rises above it again.
 pub const FREEZE_AFTER: usize = 2;
 pub const FREEZE_BELOW: f64 = 0.005;
+/// At so many further stalls, a cell whose squared residual is the next multiple of the mean keeps the last share of its
+/// gradients. Slivers are weakly unstable at second order, and would flicker without end.
+pub const MOST_CALMINGS: usize = 12;
+pub const RESTLESS: f64 = 40.0;
+pub const CALMING: f64 = 0.5;
 
 // The estimate of the error.
 
