@@ -16,7 +16,7 @@ pub struct Skeleton {
     pub(super) named: Vec<(SideKey, u32)>,
     boundaries: Vec<String>,
     periodic: BTreeSet<[u32; 2]>,
-    is_axisymmetric: bool,
+    pub is_axisymmetric: bool,
 }
 
 /// A side of a cell that lies on a boundary.

@@ -8,6 +8,8 @@ use serde_json::{Map, Value};
 /// third of the change where the scheme is of second order, and all of it at first order. A mesh of unknown quality gets
 /// Roache's grid convergence index for two meshes (J. Fluids Eng. 116, 405, 1994), and an adapted one the order 1.4.
 const MESH: [f64; 2] = [1.0, 0.6];
+/// The same for the peak heat flux of a body of revolution. It lies on the axis, where the order is below 1.
+const ON_AXIS: f64 = 1.5;
 /// On the change that a finer velocity set or a wider far field makes. The answer has all of the error that they show,
 /// and what they still lack themselves.
 const PROBE: f64 = 1.5;
@@ -60,6 +62,7 @@ impl Parts {
 pub struct Round<'a> {
     pub solves: &'a [Solve],
     pub is_adapted: bool,
+    pub is_axisymmetric: bool,
     /// The round before, if its mesh was nearly as fine, and the share of its roughness that is left.
     pub earlier: Option<(Box<Round<'a>>, f64)>,
     pub tolerance: f64,
@@ -84,12 +87,18 @@ impl Round<'_> {
             Some(most? - least?)
         };
         let left = ITERATION * self.tolerance * value(SolveRole::Halved).map_or(0.0, f64::abs);
+        let is_peak = pointer == "/peak_heat_flux";
+        let factor = if is_peak && self.is_axisymmetric {
+            ON_AXIS
+        } else {
+            MESH[usize::from(self.is_adapted)]
+        };
         // The value at one face may stay put by chance while the heat flux around it still changes.
         let around = || {
             let [coarse, fine] = [self.solves.first()?, self.solves.last()?]
                 .map(|solve| solve.gross_heat.get(entry));
             Some((value(SolveRole::Halved)? * (fine? - coarse?) / fine?.max(*coarse?)).abs())
-                .filter(|_| pointer == "/peak_heat_flux")
+                .filter(|_| is_peak)
         };
         let halving = change(SolveRole::Halved)
             .unwrap_or(0.0)
@@ -100,7 +109,7 @@ impl Round<'_> {
             .as_ref()
             .map_or(0.0, |(round, left)| left * round.parts(entry, pointer).mesh);
         Parts {
-            mesh: (MESH[usize::from(self.is_adapted)] * halving).max(kept),
+            mesh: (factor * halving).max(kept),
             velocity_set: PROBE * change(SolveRole::VelocitySet).unwrap_or(0.0),
             far_field: PROBE * change(SolveRole::FarField).unwrap_or(0.0),
             iteration: self.solves.iter().filter_map(band).fold(left, f64::max),

@@ -110,7 +110,7 @@ impl<'a> Differences<'a> {
         ]
     }
 
-    /// Twice the distance from a cell's centre to this face of it.
+    /// Twice the distance from a cell's centre to the plane of this face of it.
     fn height(&self, cell: usize, number: u32) -> f64 {
         let face = &self.mesh.faces[number as usize];
         let shift = if face.owner as usize == cell {
@@ -118,7 +118,11 @@ impl<'a> Differences<'a> {
         } else {
             face.shift
         };
-        2.0 * norm(sub(face.centre, add(self.mesh.cells[cell].centre, shift)))
+        2.0 * dot(
+            sub(face.centre, add(self.mesh.cells[cell].centre, shift)),
+            face.normal,
+        )
+        .abs()
     }
 
     /// From a cell to what lies beyond this face of it, and how far that is. None where nothing is known.
@@ -141,7 +145,7 @@ impl<'a> Differences<'a> {
                 ];
                 Some((
                     self.change(pressure, temperature, sub(other.velocity, own.velocity)),
-                    norm(apart),
+                    dot(apart, face.normal).abs(),
                 ))
             }
             Beyond::Boundary(boundary)

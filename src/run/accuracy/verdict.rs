@@ -37,6 +37,7 @@ impl Record {
         Round {
             solves: self.round(last),
             earlier,
+            is_axisymmetric: self.mesh.is_axisymmetric,
             is_adapted: self.solves[..last]
                 .iter()
                 .any(|solve| solve.purpose == SolveRole::Sketch),
