@@ -274,3 +274,21 @@ fn a_sweep_lists_the_uncertainty_of_each_point() {
     );
     assert!(stated[0] > 0.0 && stated[0] <= 0.01 * table.column("sweep.csv", "mass_flow_y_max")[0]);
 }
+
+/// DSMC gives 56.92 N/m and 304.5 kW/m² (Lofthouse, PhD thesis, University of Michigan, 2008). The first mesh is 4 % off in the
+/// one and 18 % in the other.
+#[test]
+fn a_mach_25_cylinder_gets_the_drag_and_the_peak_heating_of_dsmc() {
+    let results = Sandbox::with_case(CYLINDER).variant(&[
+        "gas={species='Ar', viscosity_index=0.734, diameter=3.595e-10, viscosity_temperature=1000}",
+        "reference={temperature=200, length=0.3048, number_density=8.494e19, velocity=[6585]}",
+        "mesh.radius=0.1524",
+        "mesh.outer_radius=0.75",
+        "mesh.cells=16,16",
+        "boundary.body.temperature=1500",
+        "accuracy={target=0.02}",
+    ]);
+    assert_close(2.0 * load(&results, "body", "force/0")[0], 56.92, 0.02);
+    assert_close(load(&results, "body", "peak_heat_flux")[0], 304.5e3, 0.05);
+    assert!(results.number("/cells") < 128.0 * 128.0 / 3.0);
+}
