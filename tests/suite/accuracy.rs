@@ -279,7 +279,8 @@ fn a_sweep_lists_the_uncertainty_of_each_point() {
 /// one and 18 % in the other.
 #[test]
 fn a_mach_25_cylinder_gets_the_drag_and_the_peak_heating_of_dsmc() {
-    let results = Sandbox::with_case(CYLINDER).variant(&[
+    let sandbox = Sandbox::with_case(CYLINDER);
+    let results = sandbox.variant(&[
         "gas={species='Ar', viscosity_index=0.734, diameter=3.595e-10, viscosity_temperature=1000}",
         "reference={temperature=200, length=0.3048, number_density=8.494e19, velocity=[6585]}",
         "mesh.radius=0.1524",
