@@ -35,6 +35,12 @@ impl Record {
         own.map_or(FIRST_AUTOMATIC, |own| (own + 1).min(RESOLUTIONS.len() - 1))
     }
 
+    /// The same, but the finest set has only a coarser one to be compared with.
+    pub fn compared_set(&self, accuracy: &Accuracy) -> usize {
+        let finer = self.finer_set(accuracy);
+        finer - usize::from(self.resolution.or(accuracy.resolution) == Some(finer))
+    }
+
     /// Whether the solve with a wider far field, which is the last, shows that the rest of its round would be in vain.
     pub fn is_far_too_near(&self, accuracy: &Accuracy) -> bool {
         let parts = self.verdict(self.solves.len() - 1, accuracy).parts;

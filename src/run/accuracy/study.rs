@@ -12,7 +12,6 @@ use crate::output::{self, Error, SUMMARY, Settings, Status};
 use crate::run::folder::Folder;
 use crate::run::trial::Findings;
 use crate::solver::Problem;
-
 use serde_json::{Map, Value};
 use std::path::Path;
 use std::rc::Rc;
@@ -173,7 +172,7 @@ impl Study {
             SolveRole::FarField => (built(&self.widened()?)?, own),
             SolveRole::VelocitySet => (
                 self.mesh.clone(),
-                Some(self.record.finer_set(&self.accuracy)),
+                Some(self.record.compared_set(&self.accuracy)),
             ),
             SolveRole::Halved => (
                 built(&EdgeClasses::of(&self.mesh).halve(self.accuracy.is_round))?,
